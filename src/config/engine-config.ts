@@ -1,0 +1,32 @@
+import type { BuildSchemaOptions } from 'type-graphql';
+import type { Context } from '../declare/context.js';
+import type { Class, TypeToken } from '../declare/declarations.js';
+import type { AccessConfig } from '../declare/rules.js';
+import type { Limits } from './limits.js';
+
+export interface NamesConfig {
+  /** From a class's or generated type's name to the GraphQL name it takes. */
+  readonly types?: Readonly<Record<string, string>>;
+  /** From a GraphQL type's name to its plural, such as `{ Person: 'persons' }`. */
+  readonly plurals?: Readonly<Record<string, string>>;
+}
+
+export type TypeGraphqlConfig = Pick<
+  BuildSchemaOptions,
+  'authChecker' | 'container' | 'globalMiddlewares' | 'scalarsMap' | 'validate' | 'validateFn' | 'pubSub' | 'directives'
+>;
+
+export type Loading = 'auto' | 'eager' | 'lazy';
+
+/** The settings that shape the API, with defaults filled in. */
+export interface EngineConfig {
+  readonly resolvers: readonly Class[];
+  readonly types: readonly TypeToken[];
+  readonly names: NamesConfig;
+  readonly loading: Loading;
+  readonly limits: Limits;
+  readonly access: 'open' | AccessConfig | undefined;
+  readonly typeGraphql: TypeGraphqlConfig;
+  /** Runs before each operation. What it returns is added to the context. */
+  readonly context: ((context: Context) => object | undefined | Promise<object | undefined>) | undefined;
+}

@@ -1,0 +1,44 @@
+export interface Limits {
+  /** Bytes in a request body. */
+  readonly bodySize: number;
+  /** Tokens in a GraphQL document. */
+  readonly tokens: number;
+  /** Levels of selections. */
+  readonly depth: number;
+  /** Aliased fields in an operation, with fragments expanded. */
+  readonly aliases: number;
+  /** Levels of objects and lists in an argument or variable. */
+  readonly inputDepth: number;
+  /** Items in one input list. */
+  readonly listLength: number;
+  /** Rows in a page that names no size. */
+  readonly defaultPageSize: number;
+  /** The largest `first` or `last`. */
+  readonly pageSize: number;
+  /** Rows that an operation's explicit page sizes multiply out to. */
+  readonly estimatedRows: number;
+  /** Objects in a result, counted while it is built. */
+  readonly resultObjects: number;
+  /** Milliseconds that one statement may run. */
+  readonly statementTimeout: number;
+  /** Milliseconds to wait for a database connection. */
+  readonly connectionTimeout: number;
+  /** Operations whose documents and plans are kept. */
+  readonly cachedOperations: number;
+}
+
+export const defaultLimits: Limits = {
+  bodySize: 1_048_576,
+  tokens: 20_000,
+  depth: 20,
+  aliases: 200,
+  inputDepth: 24,
+  listLength: 10_000,
+  defaultPageSize: 100,
+  pageSize: 1_000,
+  estimatedRows: 10_000_000,
+  resultObjects: 200_000,
+  statementTimeout: 30_000,
+  connectionTimeout: 10_000,
+  cachedOperations: 500,
+};

@@ -1,0 +1,51 @@
+import { EntitySchema } from '@mikro-orm/core';
+
+/** Any class, abstract or with a private constructor too. */
+// eslint-disable-next-line @typescript-eslint/no-unsafe-function-type -- no construct signature admits private constructors
+export type Class<T = object> = Function & { readonly prototype: T };
+
+/** What names a type in code: a class, an entity schema, or the result of TypeGraphQL's `createUnionType`. */
+export type TypeToken = Class | EntitySchema | object | symbol;
+
+export interface ClassDeclarations {
+  servedAs?: () => TypeToken;
+}
+
+export interface MemberDeclarations {
+  tree?: { readonly ancestors: string; readonly descendants: string };
+  restrict?: () => readonly TypeToken[];
+  gathers?: { readonly type: () => TypeToken; readonly by: readonly string[] };
+  needs?: readonly string[];
+  batched?: boolean;
+}
+
+const classes = new WeakMap<object, ClassDeclarations>();
+const members = new WeakMap<object, Map<string, MemberDeclarations>>();
+
+export function declareOnClass(declarations: ClassDeclarations): (target: Class) => void {
+  return (target) => {
+    classes.set(target, { ...classes.get(target), ...declarations });
+  };
+}
+
+export function declareOnMember(declarations: MemberDeclarations): (prototype: object, name: string) => void {
+  return (prototype, name) => {
+    const declared = members.get(prototype.constructor) ?? new Map<string, MemberDeclarations>();
+    members.set(prototype.constructor, declared.set(name, { ...declared.get(name), ...declarations }));
+  };
+}
+
+/** What was declared on this very class. */
+export function classDeclarations(target: Class): ClassDeclarations {
+  return classes.get(target) ?? {};
+}
+
+/** What was declared on the members of this very class. */
+export function memberDeclarations(target: Class): ReadonlyMap<string, MemberDeclarations> {
+  return members.get(target) ?? new Map();
+}
+
+/** Entity schemas stand for their class. */
+export function unwrapToken(token: TypeToken): TypeToken {
+  return EntitySchema.is(token) ? (token.init().meta.class as Class) : token;
+}

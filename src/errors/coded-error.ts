@@ -1,0 +1,48 @@
+import { GraphQLError } from 'graphql';
+
+export type ErrorCode =
+  | 'BAD_USER_INPUT'
+  | 'NOT_FOUND'
+  | 'CONFLICT'
+  | 'UNAUTHENTICATED'
+  | 'FORBIDDEN'
+  | 'LIMIT_EXCEEDED'
+  | 'UNAVAILABLE'
+  | 'INTERNAL_SERVER_ERROR';
+
+export type InputPath = readonly (string | number)[];
+
+export interface InputFault {
+  /** From the argument down, such as `['input', 'tags', 'connect', 0]`. */
+  readonly path: InputPath;
+  readonly message: string;
+}
+
+export interface CodedErrorOptions {
+  readonly fields?: readonly InputFault[];
+  /** Whether sending the same request again may succeed. */
+  readonly retryable?: boolean;
+  /** For the log; never sent to a client. */
+  readonly cause?: unknown;
+}
+
+/** An error whose message is meant for the client. */
+export class CodedError extends GraphQLError {
+  constructor(
+    readonly code: ErrorCode,
+    message: string,
+    { fields, retryable, cause }: CodedErrorOptions = {},
+  ) {
+    super(message, { extensions: { code, ...(fields && { fields }), ...(retryable && { retryable }) } });
+    if (cause !== undefined) this.cause = cause;
+  }
+}
+
+export function badInput(fields: readonly InputFault[]): CodedError {
+  const message = fields.map((fault) => `${fault.path.join('.')}: ${fault.message}`).join(' ');
+  return new CodedError('BAD_USER_INPUT', message, { fields });
+}
+
+export function limitExceeded(what: string, setting: string, limit: number): CodedError {
+  return new CodedError('LIMIT_EXCEEDED', `${what} exceeds the limit of ${limit} (limits.${setting}).`);
+}
