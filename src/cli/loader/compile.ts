@@ -1,0 +1,65 @@
+import type * as Swc from '@swc/core';
+import type { TsConfigJson } from 'get-tsconfig';
+import { readFileSync } from 'node:fs';
+import { createRequire } from 'node:module';
+import { stripVTControlCharacters } from 'node:util';
+import { settingsFor } from './project.js';
+
+const require = createRequire(import.meta.url);
+
+/** Loaded on first use, since only one of the two threads needs it in most projects. */
+function swc(): typeof Swc {
+  return require('@swc/core') as typeof Swc;
+}
+
+function parserFor(file: string): Swc.TsParserConfig {
+  return { syntax: 'typescript', decorators: true, tsx: file.endsWith('.tsx') };
+}
+
+/** Compiles one file as tsc would with its tsconfig.json. Types are not checked. */
+export function compile(file: string, format: 'module' | 'commonjs'): string {
+  const options = settingsFor(file).compilerOptions;
+  const legacyDecorator = options.experimentalDecorators === true;
+  return withSource(file, (source) =>
+    swc().transformSync(source, {
+      filename: file,
+      swcrc: false,
+      configFile: false,
+      sourceMaps: 'inline',
+      module: format === 'module' ? { type: 'es6' } : { type: 'commonjs', importInterop: 'swc', ignoreDynamic: true },
+      jsc: {
+        parser: parserFor(file),
+        target: 'es2023',
+        keepClassNames: true,
+        experimental: { keepImportAttributes: true },
+        transform: {
+          legacyDecorator,
+          ...(!legacyDecorator && { decoratorVersion: '2023-11' }),
+          decoratorMetadata: legacyDecorator && options.emitDecoratorMetadata === true,
+          useDefineForClassFields: definesClassFields(options),
+          verbatimModuleSyntax: options.verbatimModuleSyntax === true && format === 'module',
+        },
+      },
+    }),
+  ).code;
+}
+
+export function parse(file: string): Swc.Module {
+  return withSource(file, (source) => swc().parseSync(source, parserFor(file)));
+}
+
+function definesClassFields({ useDefineForClassFields, target }: TsConfigJson.CompilerOptions): boolean {
+  return useDefineForClassFields ?? /^es(next|202[2-9]|20[3-9]\d)$/i.test(target ?? '');
+}
+
+function withSource<T>(file: string, use: (source: string) => T): T {
+  const source = readFileSync(file, 'utf8');
+  try {
+    return use(source);
+  } catch (cause) {
+    // swc ends its code frame with a chain of internal causes.
+    const report = stripVTControlCharacters(cause instanceof Error ? cause.message : String(cause));
+    const frame = report.replace(/\s*Caused by:[^]*$/, '');
+    throw new SyntaxError(`${file} does not compile:\n${frame}`, { cause });
+  }
+}
