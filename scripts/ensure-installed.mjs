@@ -20,5 +20,6 @@ if (!isInstalled) {
   console.error('Installing dependencies…');
   // No dependency needs its install script, and this package's own would build before the tests, which do not need it.
   const command = 'npm install --no-save --include=dev --ignore-scripts --no-audit --no-fund --loglevel=error';
-  process.exitCode = spawnSync(command, { cwd: root, shell: true, stdio: ['ignore', 2, 2] }).status ?? 1;
+  const { status } = spawnSync(command, { cwd: root, shell: true, stdio: ['ignore', 2, 2] });
+  if (status !== 0) process.exit(status ?? 1);
 }
