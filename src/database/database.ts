@@ -20,22 +20,50 @@ export interface SessionOptions {
   readonly signal?: AbortSignal;
   /** Told of each statement, the entity manager's included, but not of begin, commit, rollback or savepoints. */
   readonly onStatement?: (record: StatementRecord) => void;
+  /** Reads see at least this write: a position that `onCommit` gave, or `'primary'` for every write so far. */
+  readonly readAfter?: string;
+  /** Told the position of each commit before its transaction resolves. Called only when there are replicas. */
+  readonly onCommit?: (position: string) => void;
 }
 
 /** One operation's use of the database. It holds a connection only during a statement or a transaction. */
 export interface Session {
-  /** Forked on first use. */
+  /** Forked on first use. It always runs on the primary. */
   readonly em: EntityManager;
   readonly inTransaction: boolean;
-  /** Inside `transaction` it runs on the transaction's connection; it never flushes `em`. */
+  /**
+   * Inside `transaction` it runs on the transaction's connection; it never flushes `em`. Outside one it must only read,
+   * since it may go to a replica, and again to the primary if that fails.
+   */
   query(statement: Statement): Promise<TextRow[]>;
-  /** Runs `work` with `em` and `query` in one transaction, then flushes and commits. A throw rolls back and clears `em`. */
+  /**
+   * Runs `work` with `em` and `query` in one transaction, then flushes and commits. A throw rolls back and clears `em`.
+   * Inside another transaction it is a savepoint.
+   */
   transaction<T>(work: () => Promise<T>): Promise<T>;
 }
+
+export type StopListening = () => Promise<void>;
 
 /** Opening one discovers the entities; it connects on the first statement. */
 export interface Database {
   readonly orm: MikroORM;
+  readonly embedded: boolean;
+  /** Where the data is, fit to print: a URL without its password, a folder, or "memory". */
+  readonly location: string;
+  /** Connects now, so that a fault shows at start-up, as a `SetupError` that names the cause. */
+  connect(): Promise<void>;
+  /** Whether the primary answers. It never throws. */
+  ping(): Promise<boolean>;
   session(options?: SessionOptions): Session;
+  /** Resolves once it listens. `onGap` is called after a reconnection, since messages may have been missed. */
+  listen(channel: string, onMessage: (payload: string) => void, onGap: () => void): Promise<StopListening>;
+  /**
+   * Gives `work` an entity manager whose every statement runs on one connection to the primary, past any pooler and
+   * with no timeout. A transaction begun inside another is a savepoint. It is for changes to tables.
+   */
+  maintain<T>(work: (em: EntityManager) => Promise<T>): Promise<T>;
+  /** The whole embedded database, for the `dump` option of another. */
+  dump(): Promise<Blob>;
   close(): Promise<void>;
 }

@@ -1,0 +1,97 @@
+import pg from 'pg';
+import type { Logger } from 'pino';
+import { SetupError } from '../../errors/setup-error.js';
+import type { StopListening } from '../database.js';
+import type { Connection } from './connection.js';
+import { command } from './job.js';
+import type { Pool } from './pool.js';
+
+const heartbeatInterval = 10_000;
+const longestPause = 2_000;
+
+export interface Subscriber {
+  readonly channel: string;
+  readonly onMessage: (payload: string) => void;
+  readonly onGap: () => void;
+}
+
+/** Keeps a LISTEN alive for each subscriber's channel on the connection of a pool of one. */
+export class Listener {
+  readonly #subscribers = new Set<Subscriber>();
+  #connection: Connection | undefined;
+  #heartbeat: NodeJS.Timeout | undefined;
+  #retry: NodeJS.Timeout | undefined;
+  #closed = false;
+
+  constructor(
+    private readonly pool: Pool,
+    private readonly logger: Logger | undefined,
+  ) {}
+
+  async listen(subscriber: Subscriber): Promise<StopListening> {
+    await this.#synchronise(subscriber);
+    // An idle socket would not show that the server has vanished. A failure closes it, which starts the recovery.
+    this.#heartbeat ??= setInterval(
+      () => command(this.pool, 'select 1').catch(() => undefined),
+      heartbeatInterval,
+    ).unref();
+    return async () => {
+      if (!this.#subscribers.delete(subscriber) || this.#closed) return;
+      if ([...this.#subscribers].some(({ channel }) => channel === subscriber.channel)) return;
+      // A connection that is lost listens to nothing.
+      await command(this.pool, `unlisten ${pg.escapeIdentifier(subscriber.channel)}`).catch(() => undefined);
+    };
+  }
+
+  close(): void {
+    this.#closed = true;
+    clearInterval(this.#heartbeat);
+    clearTimeout(this.#retry);
+  }
+
+  async #synchronise(newcomer?: Subscriber): Promise<void> {
+    const connection = await this.pool.reserve();
+    try {
+      if (connection.pooled) {
+        throw new SetupError(
+          `${this.pool.endpoint.location} is a pooler, through which notifications get lost. ` +
+            'Set database.directUrl to the PostgreSQL server itself.',
+        );
+      }
+      const earlier = connection === this.#connection ? [] : [...this.#subscribers];
+      const channels = new Set([...earlier, ...(newcomer ? [newcomer] : [])].map(({ channel }) => channel));
+      await command(connection, [...channels].map((channel) => `listen ${pg.escapeIdentifier(channel)}`).join(';'));
+      if (connection !== this.#connection) this.#adopt(connection);
+      if (newcomer) this.#subscribers.add(newcomer);
+      for (const subscriber of earlier) if (this.#subscribers.has(subscriber)) this.#tell(subscriber.onGap);
+    } finally {
+      connection.release();
+    }
+  }
+
+  #adopt(connection: Connection): void {
+    this.#connection = connection;
+    connection.client.on('notification', ({ channel, payload = '' }) => {
+      for (const subscriber of this.#subscribers) {
+        if (subscriber.channel === channel) this.#tell(() => subscriber.onMessage(payload));
+      }
+    });
+    connection.client.once('end', () => this.#recover(0));
+  }
+
+  #recover(pause: number): void {
+    if (this.#closed || this.#subscribers.size === 0) return;
+    clearTimeout(this.#retry);
+    this.#retry = setTimeout(() => {
+      this.#synchronise().catch(() => this.#recover(Math.min(pause * 2 + 50, longestPause)));
+    }, pause);
+  }
+
+  #tell(callback: () => void): void {
+    try {
+      callback();
+    } catch (error) {
+      this.logger?.error({ err: error }, 'A database listener failed.');
+    }
+  }
+}

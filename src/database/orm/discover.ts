@@ -1,0 +1,69 @@
+import { DataloaderType, NullCacheAdapter } from '@mikro-orm/core';
+import { MikroORM, PostgreSqlDriver } from '@mikro-orm/postgresql';
+import { ModelError, SetupError } from '../../errors/setup-error.js';
+import { messageOf } from '../connection/faults.js';
+import type { DatabaseOptions, OrmOptions } from '../options.js';
+import { MixedMetadataProvider } from './metadata-provider.js';
+
+/** Starts MikroORM with the user's options, less all that concerns connections, which are ours to make. */
+export async function discover(
+  { entities, orm = {}, logger }: DatabaseOptions,
+  schema: string | undefined,
+): Promise<MikroORM> {
+  refuseUnsupported(orm);
+  const listed = entities.length > 0 ? { entities: [...entities], entitiesTs: [] } : {};
+  try {
+    return await MikroORM.init({
+      metadataProvider: MixedMetadataProvider,
+      dataloader: DataloaderType.ALL,
+      ...(logger && { logger: (message: string) => logger.info(message), colors: false }),
+      ...(schema !== undefined && { schema }),
+      ...orm,
+      ...listed,
+      driver: isPostgreSql(orm.driver) ? orm.driver : PostgreSqlDriver,
+      // MikroORM writes into these two.
+      discovery: { ...orm.discovery },
+      extensions: [...(orm.extensions ?? [])],
+      // The file cache needs Node 22, and would go stale when `dev` reloads.
+      metadataCache: { enabled: false, adapter: NullCacheAdapter },
+      dbName: orm.dbName ?? 'postgres',
+      clientUrl: undefined,
+      driverOptions: {},
+      replicas: [],
+      ensureDatabase: false,
+    });
+  } catch (error) {
+    throw explain(error, listed.entities ?? orm.entities ?? []);
+  }
+}
+
+function isPostgreSql(driver: OrmOptions['driver']): boolean {
+  return driver?.prototype instanceof PostgreSqlDriver;
+}
+
+function refuseUnsupported({ driver, sessionContext }: OrmOptions): void {
+  if (driver && !isPostgreSql(driver) && !/postgres|pglite/i.test(driver.name)) {
+    throw new SetupError(`orm.driver is ${driver.name}, but cladeql runs on PostgreSQL only.`);
+  }
+  if (sessionContext === 'connection') {
+    throw new SetupError(
+      "orm.sessionContext cannot be 'connection', since reads share connections. Use access rules instead.",
+    );
+  }
+}
+
+function explain(cause: unknown, entities: readonly unknown[]): SetupError {
+  const problem = messageOf(cause);
+  if (entities.some((entity) => typeof entity === 'string') && /glob/i.test(problem)) {
+    return new SetupError(
+      'MikroORM finds entities by path only on Node 22.17 or later. List the classes in `entities`.',
+      { cause },
+    );
+  }
+  const at = /\b[A-Z]\w*\.[a-z_$][\w$]*/.exec(problem)?.[0];
+  if (at === undefined) return new SetupError(`MikroORM refused the model: ${problem}`, { cause });
+  const mend = problem.includes("either 'type' or 'entity'")
+    ? 'Give the property a `type` (a relation its target), or turn on emitDecoratorMetadata.'
+    : 'MikroORM refuses this mapping; change it as its message says.';
+  return Object.assign(new ModelError([{ at, problem, mend }]), { cause });
+}
