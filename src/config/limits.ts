@@ -1,7 +1,7 @@
 export interface Limits {
   /** Bytes in a request body. */
   readonly bodySize: number;
-  /** Tokens in a GraphQL document. */
+  /** Tokens in a GraphQL document, and its fields and values with fragments expanded. */
   readonly tokens: number;
   /** Levels of selections. */
   readonly depth: number;
@@ -23,8 +23,12 @@ export interface Limits {
   readonly statementTimeout: number;
   /** Milliseconds to wait for a database connection. */
   readonly connectionTimeout: number;
+  /** Milliseconds that closing waits for running requests. */
+  readonly shutdownTimeout: number;
   /** Operations whose documents and plans are kept. */
   readonly cachedOperations: number;
+  /** Bytes that the kept documents may take, by estimate. */
+  readonly cachedBytes: number;
 }
 
 export const defaultLimits: Limits = {
@@ -40,5 +44,7 @@ export const defaultLimits: Limits = {
   resultObjects: 200_000,
   statementTimeout: 30_000,
   connectionTimeout: 10_000,
+  shutdownTimeout: 10_000,
   cachedOperations: 500,
+  cachedBytes: 33_554_432,
 };

@@ -1,0 +1,14 @@
+import 'reflect-metadata';
+
+export type { App, AppOptions, CallerOptions, ExecuteOptions } from './app/app.js';
+export { createApp } from './app/create-app.js';
+export { type Config, defineConfig } from './config/config.js';
+export type { Limits } from './config/limits.js';
+export type { Context, FindOptions, Id, Repository, RequestInfo } from './declare/context.js';
+export { annotate, Batched, Gathers, Needs, Restrict, ServedAs, Tree } from './declare/decorators.js';
+export type { AccessConfig, Rule, TypeRules } from './declare/rules.js';
+export type { Order, Where } from './declare/where.js';
+export { CodedError, type ErrorCode, type InputFault } from './errors/coded-error.js';
+export { ModelError, type ModelFault, SetupError } from './errors/setup-error.js';
+export type { Result } from './server/call.js';
+export { type JwtOptions, jwtViewer } from './server/jwt-viewer.js';

@@ -1,0 +1,78 @@
+import {
+  type DocumentNode,
+  GraphQLError,
+  type GraphQLSchema,
+  NoSchemaIntrospectionCustomRule,
+  type OperationDefinitionNode,
+  parse,
+  Source,
+  specifiedRules,
+  validate,
+  type ValidationRule,
+} from 'graphql';
+import { LRUCache } from 'lru-cache';
+import type { Limits } from '../../config/limits.js';
+import { CodedError } from '../../errors/coded-error.js';
+import { requestError } from '../request-error.js';
+import { measure, type SizedPage } from './measure.js';
+import { scan } from './scan.js';
+
+export interface ValidDocument {
+  readonly document: DocumentNode;
+  readonly operations: ReadonlyMap<OperationDefinitionNode, readonly SizedPage[]>;
+  readonly errors?: undefined;
+}
+
+export type Prepared = ValidDocument | { readonly errors: readonly GraphQLError[] };
+
+/** A token, its syntax nodes and their locations. */
+const bytesPerToken = 400;
+
+/** The rules beyond GraphQL's own. */
+export function extraRules(introspection: boolean): ValidationRule[] {
+  return introspection ? [] : [NoSchemaIntrospectionCustomRule];
+}
+
+/** Parses, measures and validates documents for one schema, and keeps the valid ones. */
+export class Documents {
+  private readonly cache: LRUCache<string, ValidDocument>;
+
+  constructor(
+    private readonly schema: GraphQLSchema,
+    private readonly limits: Limits,
+    private readonly introspection: boolean,
+  ) {
+    this.cache = new LRUCache({ max: limits.cachedOperations, maxSize: limits.cachedBytes });
+  }
+
+  known(source: string): ValidDocument | undefined {
+    return this.cache.get(source);
+  }
+
+  prepare(source: string): Prepared {
+    try {
+      return this.known(source) ?? this.read(new Source(source));
+    } catch (error) {
+      if (error instanceof CodedError) return { errors: [requestError(error)] };
+      if (error instanceof GraphQLError) return { errors: [requestError(error, 'GRAPHQL_PARSE_FAILED')] };
+      throw error;
+    }
+  }
+
+  private read(source: Source): Prepared {
+    const tokens = scan(source, this.limits);
+    const document = parse(source);
+    const operations = measure(document, this.limits);
+    const rules = [...specifiedRules, ...extraRules(this.introspection)];
+    const errors = validate(this.schema, document, rules, { hideSuggestions: !this.introspection });
+    // graphql-js gives up, with this message alone to show for it, when comparing repeated fields gets too costly.
+    if (errors.at(-1)?.message === 'Validation aborted.') {
+      throw new CodedError('LIMIT_EXCEEDED', 'The document repeats fields too often to be validated.');
+    }
+    if (errors.length > 0) return { errors: errors.map((error) => requestError(error, 'GRAPHQL_VALIDATION_FAILED')) };
+
+    const valid = { document, operations };
+    this.cache.set(source.body, valid, { size: source.body.length * 2 + tokens * bytesPerToken });
+    return valid;
+  }
+}
