@@ -3,7 +3,8 @@ import type { TsConfigJson } from 'get-tsconfig';
 import { readFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { stripVTControlCharacters } from 'node:util';
-import { settingsFor } from './project.js';
+import { mendMetadata } from './metadata.js';
+import { type Format, settingsFor } from './project.js';
 
 const require = createRequire(import.meta.url);
 
@@ -17,7 +18,15 @@ function parserFor(file: string): Swc.TsParserConfig {
 }
 
 /** Compiles one file as tsc would with its tsconfig.json. Types are not checked. */
-export function compile(file: string, format: 'module' | 'commonjs'): string {
+export function compile(file: string, format: Format): string {
+  const { experimentalDecorators, emitDecoratorMetadata } = settingsFor(file).compilerOptions;
+  const withMetadata = experimentalDecorators === true && emitDecoratorMetadata === true;
+  const { code, map = '' } = transform(file, format, withMetadata);
+  const mended = withMetadata ? mendMetadata(code, () => transform(file, format, false).code) : code;
+  return `${mended}\n//# sourceMappingURL=data:application/json;base64,${Buffer.from(map).toString('base64')}`;
+}
+
+function transform(file: string, format: Format, decoratorMetadata: boolean): Swc.Output {
   const options = settingsFor(file).compilerOptions;
   const legacyDecorator = options.experimentalDecorators === true;
   return withSource(file, (source) =>
@@ -25,7 +34,8 @@ export function compile(file: string, format: 'module' | 'commonjs'): string {
       filename: file,
       swcrc: false,
       configFile: false,
-      sourceMaps: 'inline',
+      sourceMaps: true,
+      inlineSourcesContent: false,
       module: format === 'module' ? { type: 'es6' } : { type: 'commonjs', importInterop: 'swc', ignoreDynamic: true },
       jsc: {
         parser: parserFor(file),
@@ -35,13 +45,13 @@ export function compile(file: string, format: 'module' | 'commonjs'): string {
         transform: {
           legacyDecorator,
           ...(!legacyDecorator && { decoratorVersion: '2023-11' }),
-          decoratorMetadata: legacyDecorator && options.emitDecoratorMetadata === true,
+          decoratorMetadata,
           useDefineForClassFields: definesClassFields(options),
           verbatimModuleSyntax: options.verbatimModuleSyntax === true && format === 'module',
         },
       },
     }),
-  ).code;
+  );
 }
 
 export function parse(file: string): Swc.Module {

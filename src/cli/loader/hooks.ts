@@ -2,15 +2,23 @@
 import { readFileSync } from 'node:fs';
 import type { InitializeHook, LoadHook, ResolveHook } from 'node:module';
 import { fileURLToPath, pathToFileURL } from 'node:url';
+import type { MessagePort } from 'node:worker_threads';
 import { compile } from './compile.js';
 import { commonJsFacade } from './facade.js';
 import { formatOf, isInstalled, isTypeScript } from './project.js';
 import { isShared, resolveFile } from './resolve.js';
 
-let home = '';
+export interface HookData {
+  readonly home: string;
+  /** Told of each project file that is loaded. */
+  readonly loads: MessagePort;
+}
 
-export const initialize: InitializeHook<string> = (folder) => {
-  home = folder;
+let home: string;
+let loads: MessagePort;
+
+export const initialize: InitializeHook<HookData> = (data) => {
+  ({ home, loads } = data);
 };
 
 function projectFile(url: string | undefined): string | undefined {
@@ -37,12 +45,14 @@ export const resolve: ResolveHook = async (specifier, context, nextResolve) => {
 
 export const load: LoadHook = (url, context, nextLoad) => {
   const file = projectFile(url);
-  if (file && isTypeScript(file)) {
+  if (!file) return nextLoad(url, context);
+  loads.postMessage(file);
+  if (isTypeScript(file)) {
     const source = formatOf(file) === 'module' ? compile(file, 'module') : commonJsFacade(file, home);
     return { format: 'module', source, shortCircuit: true };
   }
   // Bundler-style projects import JSON with no attribute.
-  if (file?.endsWith('.json') && context.importAttributes?.type === undefined) {
+  if (file.endsWith('.json') && context.importAttributes?.type === undefined) {
     const text = JSON.stringify(readFileSync(file, 'utf8').trimStart());
     return { format: 'module', source: `export default JSON.parse(${text});`, shortCircuit: true };
   }

@@ -2,6 +2,8 @@ import { createPathsMatcher, getTsconfig, type TsConfigJson } from 'get-tsconfig
 import { existsSync, readFileSync } from 'node:fs';
 import { dirname, join, sep } from 'node:path';
 
+export type Format = 'module' | 'commonjs';
+
 /** What the nearest tsconfig.json and package.json say about the files in one folder. */
 export interface FolderSettings {
   readonly compilerOptions: TsConfigJson.CompilerOptions;
@@ -54,7 +56,7 @@ export function isInstalled(file: string): boolean {
 }
 
 /** The format that a TypeScript file is compiled to: Node's rule, unless the tsconfig.json asks for ES modules. */
-export function formatOf(file: string): 'module' | 'commonjs' {
+export function formatOf(file: string): Format {
   if (file.endsWith('.mts')) return 'module';
   if (file.endsWith('.cts')) return 'commonjs';
   const { packageType, compilerOptions } = settingsFor(file);

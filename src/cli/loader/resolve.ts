@@ -2,7 +2,7 @@ import { statSync } from 'node:fs';
 import { dirname, isAbsolute, join, resolve } from 'node:path';
 import { isTypeScript, settingsFor } from './project.js';
 
-const extensions = ['.ts', '.tsx', '.js', '.mts', '.mjs', '.cts', '.cjs', '.json'];
+const extensions = ['.ts', '.tsx', '.js', '.mts', '.mjs', '.cts', '.cjs', '.json', '.d.ts'];
 
 /** Packages that keep state or compare classes, so that a second copy would break the model. */
 const sharedPackages =
@@ -32,7 +32,7 @@ export function resolveFile(specifier: string, importer: string, home: string): 
 
 function probe(path: string, preferSource: boolean, folderOnly = false): string | undefined {
   const source = path.replace(/\.([cm]?)js$/, '.$1ts');
-  const exact = preferSource ? [source, path] : [path, source];
+  const exact = preferSource ? [source, path, path.replace(/\.js$/, '.d.ts')] : [path, source];
   const files = folderOnly ? [] : [...exact, ...extensions.map((extension) => path + extension)];
   return [...files, ...extensions.map((extension) => join(path, `index${extension}`))].find(isFile);
 }
