@@ -1,7 +1,16 @@
 import { defineConfig } from 'cladeql';
+import { accessRules, type Viewer } from './access.js';
 import { entities } from './model/index.js';
 import { RecommendationResolver } from './resolvers/recommendation.js';
 import { SearchResolver } from './resolvers/search.js';
 import { seed } from './seed.js';
 
-export default defineConfig({ entities, resolvers: [SearchResolver, RecommendationResolver], seed });
+const secret = process.env.PUBLISHING_JWT_SECRET;
+
+export default defineConfig<Viewer>({
+  entities,
+  resolvers: [SearchResolver, RecommendationResolver],
+  seed,
+  // With no rules, anyone may read and write, and the server listens on loopback only.
+  access: secret ? accessRules(secret) : undefined,
+});

@@ -15,8 +15,4 @@ export class TaxNumberType extends Type<Digits, Digits> {
   override getColumnType(): string {
     return 'varchar(9)';
   }
-
-  override compareAs(): string {
-    return 'string';
-  }
 }
