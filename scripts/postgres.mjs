@@ -3,12 +3,13 @@
 //   node scripts/postgres.mjs [--pgbouncer] <command...>
 //
 // runs a command with TEST_DATABASE_URL set to a fresh server, or to a PgBouncer in front of it. In the second case
-// TEST_DIRECT_URL reaches the server itself.
+// TEST_DIRECT_DATABASE_URL reaches the server itself.
 import { execFile, execFileSync, spawn } from 'node:child_process';
 import { once } from 'node:events';
 import {
   chownSync,
   existsSync,
+  mkdirSync,
   mkdtempSync,
   openSync,
   closeSync,
@@ -19,7 +20,7 @@ import {
 } from 'node:fs';
 import { createServer } from 'node:net';
 import { tmpdir } from 'node:os';
-import { delimiter, join } from 'node:path';
+import { delimiter, join, resolve } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { fileURLToPath } from 'node:url';
 import { promisify } from 'node:util';
@@ -61,7 +62,7 @@ async function freePort() {
   const probe = createServer().listen(0, '127.0.0.1');
   await once(probe, 'listening');
   const { port } = probe.address();
-  await new Promise((resolve) => probe.close(resolve));
+  await once(probe.close(), 'close');
   return port;
 }
 
@@ -70,10 +71,12 @@ class Daemon {
   dependents = [];
   #child;
 
-  constructor(port) {
+  constructor(port, folder) {
     this.port = port;
     this.url = `postgres://postgres@127.0.0.1:${port}/postgres`;
-    this.folder = mkdtempSync(join(tmpdir(), 'cladeql-postgres-'));
+    this.temporary = folder === undefined;
+    this.folder = this.temporary ? mkdtempSync(join(tmpdir(), 'cladeql-postgres-')) : resolve(folder);
+    mkdirSync(this.folder, { recursive: true });
     this.options = { ...owner(), cwd: this.folder };
     if (this.options.uid !== undefined) chownSync(this.folder, this.options.uid, this.options.gid);
     live.add(this);
@@ -126,16 +129,16 @@ class Daemon {
     await this.start();
   }
 
-  /** Stops it and whatever was started from it, and removes their files. */
+  /** Stops it and whatever was started from it, and removes their temporary files. */
   async destroy() {
     await Promise.all(this.dependents.map((dependent) => dependent.destroy()));
-    await this.kill();
+    await (this.temporary ? this.kill() : this.stop());
     this.abandon();
   }
 
   abandon() {
     if (this.running) this.#child.kill('SIGQUIT');
-    rmSync(this.folder, { recursive: true, force: true, maxRetries: 5 });
+    if (this.temporary) rmSync(this.folder, { recursive: true, force: true, maxRetries: 5 });
     live.delete(this);
   }
 }
@@ -151,8 +154,8 @@ class PgBouncer extends Daemon {
 }
 
 class Postgres extends Daemon {
-  constructor(port, settings) {
-    super(port);
+  constructor(port, settings, folder) {
+    super(port, folder);
     this.settings = settings;
   }
 
@@ -219,21 +222,26 @@ class Postgres extends Daemon {
   }
 }
 
-/** Starts an empty server. `settings` are PostgreSQL's own, such as `{ fsync: 'off' }`. */
-export async function startPostgres({ port, settings = {} } = {}) {
-  const server = new Postgres(port ?? (await freePort()), settings);
+/**
+ * Starts an empty server. `settings` are PostgreSQL's own, such as `{ fsync: 'off' }`. With `folder` the data is kept
+ * there, and found again next time; under root, the postgres user must be able to reach it.
+ */
+export async function startPostgres({ port, settings = {}, folder } = {}) {
+  const server = new Postgres(port ?? (await freePort()), settings, folder);
   try {
-    await server.run(
-      'initdb',
-      '-D',
-      'data',
-      '-U',
-      'postgres',
-      '--auth=trust',
-      '--encoding=UTF8',
-      '--locale=C.UTF-8',
-      '--no-sync',
-    );
+    if (!existsSync(join(server.folder, 'data', 'PG_VERSION'))) {
+      await server.run(
+        'initdb',
+        '-D',
+        'data',
+        '-U',
+        'postgres',
+        '--auth=trust',
+        '--encoding=UTF8',
+        '--locale=C.UTF-8',
+        '--no-sync',
+      );
+    }
     await server.start();
     return server;
   } catch (error) {
@@ -252,7 +260,7 @@ if (process.argv[1] === fileURLToPath(import.meta.url)) {
   for (const signal of ['SIGINT', 'SIGTERM']) process.once(signal, () => process.exit(130));
   const server = await startPostgres({ settings: { fsync: 'off', max_connections: 300 } });
   const urls = pooled
-    ? { TEST_DATABASE_URL: (await server.startPgBouncer()).url, TEST_DIRECT_URL: server.url }
+    ? { TEST_DATABASE_URL: (await server.startPgBouncer()).url, TEST_DIRECT_DATABASE_URL: server.url }
     : { TEST_DATABASE_URL: server.url };
   const [code] = await once(spawn(command, args, { stdio: 'inherit', env: { ...process.env, ...urls } }), 'exit');
   await server.destroy();

@@ -43,6 +43,9 @@ export interface Session {
   transaction<T>(work: () => Promise<T>): Promise<T>;
 }
 
+/** `pooled` is true when a pooler stands in the way after all, because no direct URL is set. */
+export type Maintenance<T> = (em: EntityManager, connection: { readonly pooled: boolean }) => Promise<T>;
+
 export type StopListening = () => Promise<void>;
 
 /** Opening one discovers the entities; it connects on the first statement. */
@@ -62,7 +65,9 @@ export interface Database {
    * Gives `work` an entity manager whose every statement runs on one connection to the primary, past any pooler and
    * with no timeout. A transaction begun inside another is a savepoint. It is for changes to tables.
    */
-  maintain<T>(work: (em: EntityManager) => Promise<T>): Promise<T>;
+  maintain<T>(work: Maintenance<T>): Promise<T>;
+  /** The same, on an empty database that is thrown away afterwards. */
+  scratch<T>(work: Maintenance<T>): Promise<T>;
   /** The whole embedded database, for the `dump` option of another. */
   dump(): Promise<Blob>;
   close(): Promise<void>;

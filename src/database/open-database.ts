@@ -1,4 +1,4 @@
-import type { EntityManager, MikroORM } from '@mikro-orm/postgresql';
+import type { MikroORM } from '@mikro-orm/postgresql';
 import { SetupError } from '../errors/setup-error.js';
 import type { Connection } from './connection/connection.js';
 import { hasCode } from './connection/faults.js';
@@ -6,7 +6,7 @@ import { command, unobserved } from './connection/job.js';
 import { Listener } from './connection/listener.js';
 import type { Pool } from './connection/pool.js';
 import type { Replicas } from './connection/replicas.js';
-import type { Database, Session, SessionOptions, StopListening } from './database.js';
+import type { Database, Maintenance, Session, SessionOptions, StopListening } from './database.js';
 import { EmbeddedEndpoint } from './embedded/embedded-endpoint.js';
 import type { DatabaseOptions } from './options.js';
 import { bindOrm, forkBound } from './orm/bind.js';
@@ -86,15 +86,18 @@ class PooledDatabase implements Database, SessionSource {
     return this.#listener.listen({ channel, onMessage, onGap });
   }
 
-  async maintain<T>(work: (em: EntityManager) => Promise<T>): Promise<T> {
-    const connection = await reserveOrExplain(this.#pools.maintenance);
-    const { statementTimeout } = connection;
-    connection.statementTimeout = 0;
+  maintain<T>(work: Maintenance<T>): Promise<T> {
+    return this.#maintain(this.#pools.maintenance, work);
+  }
+
+  async scratch<T>(work: Maintenance<T>): Promise<T> {
+    // The embedded database is left closed, so that `dev` may have it meanwhile.
+    if (!this.embedded) (await reserveOrExplain(this.#pools.maintenance)).release();
+    const scratch = await this.#pools.scratch();
     try {
-      return await work(forkBound(this.orm, () => Promise.resolve(borrow(connection))));
+      return await this.#maintain(scratch.pool, work);
     } finally {
-      connection.statementTimeout = statementTimeout;
-      connection.release();
+      await scratch.close();
     }
   }
 
@@ -107,6 +110,21 @@ class PooledDatabase implements Database, SessionSource {
   close(): Promise<void> {
     this.#listener.close();
     return (this.#closing ??= this.#pools.close().then(() => this.orm.close()));
+  }
+
+  async #maintain<T>(pool: Pool, work: Maintenance<T>): Promise<T> {
+    const connection = await reserveOrExplain(pool);
+    const { statementTimeout } = connection;
+    connection.statementTimeout = 0;
+    try {
+      return await work(
+        forkBound(this.orm, () => Promise.resolve(borrow(connection))),
+        connection,
+      );
+    } finally {
+      connection.statementTimeout = statementTimeout;
+      connection.release();
+    }
   }
 }
 

@@ -8,6 +8,7 @@ import { EmbeddedEndpoint } from './embedded/embedded-endpoint.js';
 import type { DatabaseOptions } from './options.js';
 import { borrow } from './orm/lease.js';
 import { ormTypeParsers, type ServerAddresses } from './orm/server-addresses.js';
+import { type Scratch, scratchOnServer } from './scratch.js';
 
 /** Every way to the data. None has connected yet. On the embedded database they are all one pool. */
 export interface Pools {
@@ -19,6 +20,7 @@ export interface Pools {
   readonly listening: Pool;
   /** Past any pooler, with no statement timeout. */
   readonly maintenance: Pool;
+  scratch(): Promise<Scratch>;
   close(): Promise<void>;
 }
 
@@ -38,16 +40,17 @@ export function createPools(options: DatabaseOptions, servers: ServerAddresses |
   return servers ? serverPools(servers, common) : embeddedPools(options, common);
 }
 
-function embeddedPools({ dataDir, dump }: DatabaseOptions, common: PoolOptions): Pools {
-  const endpoint = new EmbeddedEndpoint({
-    dataDir,
-    dump,
-    types: ormTypeParsers(),
-    connectionTimeout: common.connectionTimeout,
-  });
+function embeddedPool({ dataDir, dump }: Pick<DatabaseOptions, 'dataDir' | 'dump'>, common: PoolOptions): Scratch {
+  const { connectionTimeout } = common;
+  const endpoint = new EmbeddedEndpoint({ dataDir, dump, types: ormTypeParsers(), connectionTimeout });
   const pool = new Pool(endpoint, { ...common, size: 1, keep: 1 });
-  const close = (): Promise<void> => pool.close().then(() => endpoint.close());
-  return { primary: pool, replicas: undefined, health: pool, listening: pool, maintenance: pool, close };
+  return { pool, close: () => pool.close().then(() => endpoint.close()) };
+}
+
+function embeddedPools(options: DatabaseOptions, common: PoolOptions): Pools {
+  const { pool, close } = embeddedPool(options, common);
+  const scratch = (): Promise<Scratch> => Promise.resolve(embeddedPool({}, common));
+  return { primary: pool, replicas: undefined, health: pool, listening: pool, maintenance: pool, scratch, close };
 }
 
 function serverPools(servers: ServerAddresses, common: PoolOptions): Pools {
@@ -63,11 +66,15 @@ function serverPools(servers: ServerAddresses, common: PoolOptions): Pools {
   const primary = pool(servers.primary);
   const health = pool(servers.primary, single);
   const listening = pool(servers.direct, single);
-  const maintenance = pool(servers.direct, { keep: 0, idleTimeout: 0, statementTimeout: 0 });
+  const maintenance = pool(servers.direct, { size: 10, keep: 0, idleTimeout: 1_000, statementTimeout: 0 });
   const replicaPools = servers.replicas.map((address) => pool(address));
   const replicas = replicaPools.length > 0 ? new Replicas(primary, replicaPools, common.logger) : undefined;
   const close = async (): Promise<void> => {
     await Promise.all([replicas?.close(), ...[primary, health, listening, maintenance].map((each) => each.close())]);
   };
-  return { primary, replicas, health, listening, maintenance, close };
+  const scratch = async (): Promise<Scratch> =>
+    (await scratchOnServer(maintenance, (database) =>
+      pool({ ...servers.direct, database }, { statementTimeout: 0 }),
+    )) ?? embeddedPool({}, common);
+  return { primary, replicas, health, listening, maintenance, scratch, close };
 }

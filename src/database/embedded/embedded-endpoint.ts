@@ -4,6 +4,7 @@ import { SetupError } from '../../errors/setup-error.js';
 import { type Endpoint, formatSettings, type OpenClient, sessionSettings } from '../connection/endpoint.js';
 import { messageOf } from '../connection/faults.js';
 import { type DataFolder, openDataFolder } from './data-folder.js';
+import { readEmptyDump, saveEmptyDump } from './empty-dump.js';
 import { PgliteSocket } from './pglite-socket.js';
 import { PgliteThread } from './pglite-thread.js';
 
@@ -81,10 +82,9 @@ export class EmbeddedEndpoint implements Endpoint {
     if (this.options.dataDir !== undefined) this.#folder ??= await openDataFolder(this.location);
     const thread = new PgliteThread();
     try {
-      await thread.call('start', {
-        dataDir: this.#folder?.files,
-        loadDataDir: this.#folder ? undefined : this.options.dump,
-      });
+      const dump = this.#folder ? undefined : (this.options.dump ?? (await readEmptyDump()));
+      await thread.call('start', { dataDir: this.#folder?.files, loadDataDir: dump });
+      if (!this.#folder && !dump) await saveEmptyDump(new Uint8Array(await thread.call('dump', undefined)));
       this.#folder?.markReady();
       return thread;
     } catch (error) {

@@ -11,7 +11,8 @@ export async function discover(
   schema: string | undefined,
 ): Promise<MikroORM> {
   refuseUnsupported(orm);
-  const listed = entities.length > 0 ? { entities: [...entities], entitiesTs: [] } : {};
+  // The order of discovery decides the order of a hierarchy's columns, and so the text of its migrations.
+  const listed = entities.length > 0 ? { entities: entities.toSorted(byName), entitiesTs: [] } : {};
   try {
     return await MikroORM.init({
       metadataProvider: MixedMetadataProvider,
@@ -21,6 +22,8 @@ export async function discover(
       ...orm,
       ...listed,
       driver: isPostgreSql(orm.driver) ? orm.driver : PostgreSqlDriver,
+      // A value that one migration adds to an enum cannot be used by the next in the same transaction.
+      migrations: { allOrNothing: false, ...orm.migrations },
       // MikroORM writes into these two.
       discovery: { ...orm.discovery },
       extensions: [...(orm.extensions ?? [])],
@@ -35,6 +38,14 @@ export async function discover(
   } catch (error) {
     throw explain(error, listed.entities ?? orm.entities ?? []);
   }
+}
+
+function byName(a: DatabaseOptions['entities'][number], b: typeof a): number {
+  const [first, second] = [a, b].map((entity) => (typeof entity === 'string' ? entity : String(entity.name))) as [
+    string,
+    string,
+  ];
+  return Number(first > second) - Number(first < second);
 }
 
 function isPostgreSql(driver: OrmOptions['driver']): boolean {
