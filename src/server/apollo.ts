@@ -153,8 +153,7 @@ export class Apollo {
         this.use(this.pipeline);
         return Promise.resolve({
           executor: ({ context }) =>
-            this.executions.get(context)?.() ??
-            Promise.reject(new Error('A plugin replaced the context or the query.')),
+            this.executions.get(context)?.() ?? Promise.reject(new Error('A plugin replaced the context.')),
         });
       },
       stop: () => Promise.resolve(),
@@ -192,6 +191,9 @@ export class Apollo {
         } else if (refusal || prepared.errors[0]?.extensions.code === 'LIMIT_EXCEEDED') {
           refusal = prepared.errors[0];
           requestContext.document = standInDocument;
+        } else {
+          // Apollo finds the same faults and reports them, unless its schema was replaced a moment ago.
+          this.executions.set(run.context, () => Promise.resolve(prepared));
         }
         return Promise.resolve();
       },

@@ -28,6 +28,8 @@ export type Prepared = ValidDocument | { readonly errors: readonly GraphQLError[
 /** A token, its syntax nodes and their locations. */
 const bytesPerToken = 400;
 
+const longDocument = { characters: 50_000, lines: 2000 };
+
 /** The rules beyond GraphQL's own. */
 export function extraRules(introspection: boolean): ValidationRule[] {
   return introspection ? [] : [NoSchemaIntrospectionCustomRule];
@@ -60,7 +62,7 @@ export class Documents {
   }
 
   private read(source: Source): Prepared {
-    const tokens = scan(source, this.limits);
+    const { tokens, lines } = scan(source, this.limits);
     const document = parse(source);
     const operations = measure(document, this.limits);
     const rules = [...specifiedRules, ...extraRules(this.introspection)];
@@ -71,7 +73,10 @@ export class Documents {
     }
     if (errors.length > 0) return { errors: errors.map((error) => requestError(error, 'GRAPHQL_VALIDATION_FAILED')) };
 
-    const valid = { document, operations };
+    // Every row can fail a field, and each such error would search a long text for its line. Its path has to do.
+    const isLong = source.body.length > longDocument.characters || lines > longDocument.lines;
+    const bare = isLong ? parse(source, { noLocation: true }) : undefined;
+    const valid = bare ? { document: bare, operations: measure(bare, this.limits) } : { document, operations };
     this.cache.set(source.body, valid, { size: source.body.length * 2 + tokens * bytesPerToken });
     return valid;
   }

@@ -15,10 +15,10 @@ export function tooDeep(limits: Limits): CodedError {
 }
 
 /**
- * Counts a document's tokens, and refuses it if it is too long or nests too deeply. The parser is recursive, so this
+ * Counts a document's tokens and lines, and refuses it if it is too long or nests too deeply. The parser is recursive, so this
  * comes first.
  */
-export function scan(source: Source, limits: Limits): number {
+export function scan(source: Source, limits: Limits): { tokens: number; lines: number } {
   const lexer = new Lexer(source);
   let tokens = 0;
   let parentheses = 0;
@@ -57,5 +57,7 @@ export function scan(source: Source, limits: Limits): number {
     if (token.kind === TokenKind.COMMENT) tokens++;
   }
   if (tokens > limits.tokens) throw limitExceeded('The number of tokens in the document', 'tokens', limits.tokens);
-  return tokens;
+  // Each error finds its place by counting lines from the top.
+  if (lexer.line > limits.tokens) throw limitExceeded('The number of lines in the document', 'tokens', limits.tokens);
+  return { tokens, lines: lexer.line };
 }

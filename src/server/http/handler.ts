@@ -35,7 +35,7 @@ function routeOf(request: IncomingMessage, path: string, isMiddleware: boolean):
 
 export function createHandler({ service, gate, database, dev }: HandlerOptions): Handler {
   const { settings } = service.options;
-  const hasReplicas = Boolean(settings.database.replicas?.length);
+  const hasReplicas = Boolean((settings.database.replicas ?? settings.orm.replicas)?.length);
 
   async function graphql(request: IncomingMessage, response: ServerResponse, search: string): Promise<void> {
     const call: Call = {
