@@ -75,12 +75,12 @@ export interface Config<Viewer = unknown> {
   /** The only documents that clients may run. */
   readonly persistedOperations?: PersistedOperations;
   /** Apollo Server plugins. */
-  readonly plugins?: readonly ApolloServerPlugin[] | readonly ApolloServerPlugin<Context<Viewer>>[];
+  readonly plugins?: readonly ApolloServerPlugin[] | readonly ApolloServerPlugin<Context<NoInfer<Viewer>>>[];
   readonly logger?: LoggerConfig | Logger;
   /** Runs before each operation. What it returns is added to the context. */
-  context?(context: Context<Viewer>): object | undefined | Promise<object | undefined>;
+  context?(context: Context<NoInfer<Viewer>>): object | undefined | Promise<object | undefined>;
   /** Fills an empty database. Access rules do not apply, and `context.em` is flushed afterwards. */
-  seed?(context: Context<Viewer>): unknown;
+  seed?(context: Context<NoInfer<Viewer>>): unknown;
 }
 
 /** Gives a configuration its types. It is checked when an app is made from it. */

@@ -10,7 +10,7 @@ import { openTestApp } from '../../src/testing/create-test-app.js';
 export function createTestApp<Viewer = unknown>(config: Config<Viewer>, options: TestAppOptions<Viewer> = {}) {
   return openTestApp(config, {
     databaseUrl: process.env.TEST_DATABASE_URL || undefined,
-    directUrl: process.env.TEST_DIRECT_DATABASE_URL || process.env.TEST_DIRECT_URL || undefined,
+    directUrl: process.env.TEST_DIRECT_DATABASE_URL || undefined,
     ...options,
   });
 }
