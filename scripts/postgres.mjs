@@ -225,6 +225,8 @@ class Postgres extends Daemon {
 /**
  * Starts an empty server. `settings` are PostgreSQL's own, such as `{ fsync: 'off' }`. With `folder` the data is kept
  * there, and found again next time; under root, the postgres user must be able to reach it.
+ *
+ * @param {{ port?: number, settings?: Record<string, string | number>, folder?: string }} [options]
  */
 export async function startPostgres({ port, settings = {}, folder } = {}) {
   const server = new Postgres(port ?? (await freePort()), settings, folder);

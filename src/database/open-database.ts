@@ -114,7 +114,6 @@ class PooledDatabase implements Database, SessionSource {
 
   async #maintain<T>(pool: Pool, work: Maintenance<T>): Promise<T> {
     const connection = await reserveOrExplain(pool);
-    const { statementTimeout } = connection;
     connection.statementTimeout = 0;
     try {
       return await work(
@@ -122,7 +121,6 @@ class PooledDatabase implements Database, SessionSource {
         connection,
       );
     } finally {
-      connection.statementTimeout = statementTimeout;
       connection.release();
     }
   }

@@ -5,6 +5,7 @@ import { Pool, type PoolOptions } from './connection/pool.js';
 import { Replicas } from './connection/replicas.js';
 import { ServerEndpoint } from './connection/server-endpoint.js';
 import { EmbeddedEndpoint } from './embedded/embedded-endpoint.js';
+import { Housekeeping } from './embedded/housekeeping.js';
 import type { DatabaseOptions } from './options.js';
 import { borrow } from './orm/lease.js';
 import { ormTypeParsers, type ServerAddresses } from './orm/server-addresses.js';
@@ -43,8 +44,18 @@ export function createPools(options: DatabaseOptions, servers: ServerAddresses |
 function embeddedPool({ dataDir, dump }: Pick<DatabaseOptions, 'dataDir' | 'dump'>, common: PoolOptions): Scratch {
   const { connectionTimeout } = common;
   const endpoint = new EmbeddedEndpoint({ dataDir, dump, types: ormTypeParsers(), connectionTimeout });
-  const pool = new Pool(endpoint, { ...common, size: 1, keep: 1 });
-  return { pool, close: () => pool.close().then(() => endpoint.close()) };
+  const housekeeping = new Housekeeping();
+  const onCreate = async (connection: Connection): Promise<void> => {
+    await common.onCreate?.(connection);
+    housekeeping.start(pool);
+  };
+  const pool: Pool = new Pool(endpoint, { ...common, size: 1, keep: 1, onCreate });
+  const close = async (): Promise<void> => {
+    housekeeping.stop();
+    await pool.close();
+    await endpoint.close();
+  };
+  return { pool, close };
 }
 
 function embeddedPools(options: DatabaseOptions, common: PoolOptions): Pools {

@@ -23,7 +23,8 @@ export class PooledSession implements Session {
   readonly #options: SessionOptions;
   #em: EntityManager | undefined;
   #transaction: Lease | undefined;
-  #lastBegun: Lease | undefined;
+  #onBegin: LeaseOptions['onBegin'];
+  #turn: Promise<unknown> | undefined;
   /** Chosen once, so that one operation's reads never go back in time. */
   #reader: Pool | undefined;
 
@@ -36,7 +37,7 @@ export class PooledSession implements Session {
     return (this.#em ??= forkBound(this.#source.orm, () =>
       this.#source.lease(this.#source.primary, {
         observer: this.#options,
-        onBegin: (lease) => (this.#lastBegun = lease),
+        onBegin: (lease) => this.#onBegin?.(lease),
         afterCommit: (connection) => this.#afterCommit(connection),
       }),
     ));
@@ -60,20 +61,28 @@ export class PooledSession implements Session {
     });
   }
 
-  async transaction<T>(work: () => Promise<T>): Promise<T> {
+  transaction<T>(work: () => Promise<T>): Promise<T> {
     if (this.#transaction) return this.#savepoint(this.#transaction, work);
+    // One that is asked for while another is still beginning cannot be inside it, and takes its turn.
+    const run = (): Promise<T> => this.#topLevel(work);
+    return (this.#turn = this.#turn?.then(run, run) ?? run());
+  }
+
+  async #topLevel<T>(work: () => Promise<T>): Promise<T> {
     const { em } = this;
     this.#reader = this.#source.primary;
-    await em.begin();
-    const lease = (this.#transaction = this.#lastBegun);
+    const begun: Lease[] = [];
+    this.#onBegin = (lease) => begun.push(lease);
     try {
+      await em.begin().finally(() => (this.#onBegin = undefined));
+      this.#transaction = begun[0];
       const result = await work();
       await em.commit();
       return result;
     } catch (error) {
       // MikroORM's rollback tells its subscribers. Whatever they throw, the connection has to come back.
-      await em.rollback().catch(() => lease?.rollback());
-      lease?.release();
+      await em.rollback().catch(() => begun[0]?.rollback());
+      begun[0]?.release();
       em.resetTransactionContext();
       em.clear();
       throw error;

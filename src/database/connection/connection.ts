@@ -1,10 +1,10 @@
 import type pg from 'pg';
 import type { OpenClient } from './endpoint.js';
 import { abandoned, endsConnection, isServerError, ranTooLong, unavailable } from './faults.js';
-import type { Job, Runner } from './job.js';
+import { type Job, nextJob, type Observer, type Runner, turnAway } from './job.js';
 import { type PreparationPolicy, PreparedStatements } from './prepared-statements.js';
 
-/** How long a server may take to obey a cancellation before it counts as gone. */
+/** How long a server, or the holder of a connection, may take to obey a cancellation before we hang up. */
 const cancellationGrace = 3_000;
 const queryCanceled = '57014';
 
@@ -23,10 +23,11 @@ export class Connection implements Runner {
   readonly client: pg.Client;
   readonly prepared: PreparedStatements;
   readonly pooled: boolean;
-  /** Zero is no limit. */
+  /** Zero is no limit. A holder may change it until its `release`. */
   statementTimeout: number;
   idleFor = 0;
-  held = false;
+  /** Set while somebody has the connection to themselves. */
+  holder: Observer | undefined;
   closed = false;
 
   readonly #owner: ConnectionOwner;
@@ -57,11 +58,12 @@ export class Connection implements Runner {
   submit(job: Job<never>): void {
     if (this.closed) job.reject(unavailable(this.#closedBy));
     else if (this.#running) this.#queue.push(job);
-    else this.#start(job);
+    else if (!turnAway(job)) this.#start(job);
   }
 
   release(): void {
-    this.held = false;
+    this.holder = undefined;
+    this.statementTimeout = this.#owner.statementTimeout;
     if (!this.#running) this.#advance();
   }
 
@@ -86,7 +88,12 @@ export class Connection implements Runner {
   /** Enforces the running statement's timeout and signal. */
   tick(milliseconds: number): void {
     const job = this.#running;
-    if (!job) return;
+    if (!job) {
+      this.idleFor += milliseconds;
+      // User code that never returns would keep its transaction, and its locks, after the client has gone.
+      if (this.idleFor > cancellationGrace && this.holder?.signal?.aborted) this.destroy();
+      return;
+    }
     // The first tick may come at once, so it does not count.
     const overdue = this.statementTimeout > 0 && job.age >= this.statementTimeout;
     job.age += milliseconds;
@@ -118,11 +125,8 @@ export class Connection implements Runner {
   }
 
   #start(job: Job<never>): void {
-    if (job.observer.signal?.aborted) {
-      job.reject(abandoned());
-      return this.#advance();
-    }
     this.#running = job;
+    this.idleFor = 0;
     try {
       job.start(this);
     } catch (error) {
@@ -136,8 +140,9 @@ export class Connection implements Runner {
   #advance(): void {
     this.#running = this.#cancelledAt = undefined;
     if (this.closed) return;
-    if (this.#queue.length > 0) this.#start(this.#queue.shift() as Job<never>);
-    else if (this.held) return;
+    const next = nextJob(this.#queue);
+    if (next) this.#start(next);
+    else if (this.holder) return;
     else if (this.#tainted || this.inTransaction) this.destroy();
     else this.#owner.recycle(this);
   }

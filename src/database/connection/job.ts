@@ -1,6 +1,7 @@
 import type pg from 'pg';
 import type { SessionOptions } from '../database.js';
 import type { Connection } from './connection.js';
+import { abandoned } from './faults.js';
 
 export type Observer = Pick<SessionOptions, 'signal' | 'onStatement'>;
 
@@ -50,6 +51,20 @@ export abstract class Job<Result = unknown> {
       return false;
     }
   }
+}
+
+/** Refuses a job whose client has left, and tells whether it did. */
+export function turnAway(job: Job<never>): boolean {
+  if (!job.observer.signal?.aborted) return false;
+  job.reject(abandoned());
+  return true;
+}
+
+/** Takes the first job that is still wanted. */
+export function nextJob(queue: Job<never>[]): Job<never> | undefined {
+  let job = queue.shift();
+  while (job && turnAway(job)) job = queue.shift();
+  return job;
 }
 
 export type Command = pg.QueryResult<Record<string, unknown>>;

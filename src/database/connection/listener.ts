@@ -32,7 +32,7 @@ export class Listener {
     await this.#synchronise(subscriber);
     // An idle socket would not show that the server has vanished. A failure closes it, which starts the recovery.
     this.#heartbeat ??= setInterval(
-      () => command(this.pool, 'select 1').catch(() => undefined),
+      () => void command(this.pool, 'select 1').catch(() => undefined),
       heartbeatInterval,
     ).unref();
     return async () => {

@@ -3,12 +3,13 @@ import { SetupError } from '../../errors/setup-error.js';
 import type { Timeouts } from '../options.js';
 import { Connection, type ConnectionOwner } from './connection.js';
 import type { Endpoint } from './endpoint.js';
-import { abandoned, messageOf, unavailable, waitedTooLong } from './faults.js';
-import { Job, type Observer, type Runner, unobserved } from './job.js';
+import { codeOf, messageOf, unavailable, waitedTooLong } from './faults.js';
+import { Job, nextJob, type Observer, type Runner, turnAway, unobserved } from './job.js';
 import { PreparationPolicy } from './prepared-statements.js';
 
 /** One clock serves every timeout and signal, so that a statement costs no timer and no listener. */
 const tickLength = 50;
+const tooManyConnections = '53300';
 
 export interface PoolOptions extends Timeouts {
   readonly size: number;
@@ -24,7 +25,7 @@ export interface PoolOptions extends Timeouts {
 /** A place in the queue for somebody who wants a connection to themselves. */
 class Reservation extends Job<Connection> {
   protected send(connection: Connection): void {
-    connection.held = true;
+    connection.holder = this.observer;
     connection.succeed(this, connection, 0);
   }
 }
@@ -55,6 +56,7 @@ export class Pool implements Runner, ConnectionOwner {
 
   submit(job: Job<never>): void {
     if (this.#closed) return job.reject(unavailable(new SetupError('The database has been closed.')));
+    if (turnAway(job)) return;
     // The most recently used connection has the warmest plans.
     const connection = this.#idle.pop();
     if (connection) return connection.submit(job);
@@ -71,9 +73,9 @@ export class Pool implements Runner, ConnectionOwner {
   }
 
   recycle(connection: Connection): void {
-    if (this.#waiting.length > 0) return connection.submit(this.#waiting.shift() as Job<never>);
-    connection.idleFor = 0;
-    this.#idle.push(connection);
+    const next = nextJob(this.#waiting);
+    if (next) connection.submit(next);
+    else this.#idle.push(connection);
   }
 
   forget(connection: Connection, cause: unknown): void {
@@ -120,7 +122,8 @@ export class Pool implements Runner, ConnectionOwner {
       (error: unknown) => {
         this.#opening.delete(opening);
         // A server with no room for more connections still serves the queue through those we have.
-        if (this.#connections.size > 0) return;
+        const full = codeOf((error as Error).cause) === tooManyConnections;
+        if (this.#connections.size > 0 || (full && this.#opening.size > 0)) return;
         for (const job of this.#waiting.splice(0)) job.reject(unavailable(error));
       },
     );
@@ -129,7 +132,7 @@ export class Pool implements Runner, ConnectionOwner {
 
   async #open(): Promise<Connection> {
     const connection = new Connection(await this.endpoint.open(this.statementTimeout), this);
-    connection.held = true;
+    connection.holder = unobserved;
     try {
       await this.options.onCreate?.(connection);
       return connection;
@@ -142,7 +145,6 @@ export class Pool implements Runner, ConnectionOwner {
   #tick(): void {
     for (const connection of this.#connections) connection.tick(tickLength);
     this.#expireWaiting();
-    for (const connection of this.#idle) connection.idleFor += tickLength;
     const oldest = this.#idle[0];
     if (oldest && oldest.idleFor > this.options.idleTimeout && this.#connections.size > this.options.keep)
       oldest.destroy();
@@ -155,14 +157,11 @@ export class Pool implements Runner, ConnectionOwner {
     // A first connection reports its own failure, with the cause, and the embedded database may take long to start.
     const starting = this.#connections.size === 0 && this.#opening.size > 0;
     this.#waiting = this.#waiting.filter((job) => {
-      if (job.observer.signal?.aborted) job.reject(abandoned());
-      else if (!starting && connectionTimeout > 0 && job.age >= connectionTimeout) {
-        job.reject(waitedTooLong(connectionTimeout, this.endpoint.embedded));
-      } else {
-        if (!starting || !this.endpoint.embedded) job.age += tickLength;
-        return true;
-      }
-      return false;
+      if (turnAway(job)) return false;
+      const expired = !starting && connectionTimeout > 0 && job.age >= connectionTimeout;
+      if (expired) job.reject(waitedTooLong(connectionTimeout, this.endpoint.embedded));
+      if (!starting || !this.endpoint.embedded) job.age += tickLength;
+      return !expired;
     });
   }
 }
