@@ -1,6 +1,7 @@
-import type { DocumentNode, ExecutionResult, GraphQLSchema } from 'graphql';
+import type { ExecutionResult, GraphQLSchema } from 'graphql';
 import type { SessionOptions } from '../database/database.js';
 import type { Context, RequestInfo } from '../declare/context.js';
+import type { OperationRequest } from '../execute/execute-operation.js';
 import type { Model } from '../model/model.js';
 
 export interface ContextOptions extends SessionOptions {
@@ -11,11 +12,8 @@ export interface ContextOptions extends SessionOptions {
   readonly trusted?: boolean;
 }
 
-export interface Operation {
-  /** Already validated against the schema. Plans are cached by this object's identity. */
-  readonly document: DocumentNode;
-  readonly operationName?: string | null;
-  readonly variables?: Readonly<Record<string, unknown>> | null;
+/** Its document is already validated against the schema. Plans are cached by the document's identity. */
+export interface Operation extends OperationRequest {
   readonly context: Context;
 }
 

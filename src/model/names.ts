@@ -1,0 +1,76 @@
+import pluralize from 'pluralize';
+import type { NamesConfig } from '../config/engine-config.js';
+import type { Faults } from './faults.js';
+
+const RESERVED = ['Query', 'Mutation', 'Subscription', 'String', 'Int', 'Float', 'Boolean', 'ID'];
+
+export function isGraphqlName(name: string): boolean {
+  return /^(?!__)[_A-Za-z]\w*$/.test(name);
+}
+
+export function upperFirst(name: string): string {
+  return name.charAt(0).toUpperCase() + name.slice(1);
+}
+
+/** `RssBlog` gives `rssBlog`, and `FAQEntry` gives `faqEntry`. */
+export function lowerFirst(name: string): string {
+  return name.replace(/^[A-Z]+s$|^[A-Z]+(?![a-z])|^[A-Z]/, (start) => start.toLowerCase());
+}
+
+/** Hands out GraphQL type names, each once. Users' own types claim theirs before any is generated. */
+export class Names {
+  readonly #owners = new Map<string, string>(RESERVED.map((name) => [name, 'GraphQL itself']));
+  readonly #unused: Set<string>;
+
+  constructor(
+    private readonly config: NamesConfig,
+    private readonly faults: Faults,
+  ) {
+    this.#unused = new Set([
+      ...Object.keys(config.types ?? {}).map((name) => `types.${name}`),
+      ...Object.keys(config.plurals ?? {}).map((name) => `plurals.${name}`),
+    ]);
+  }
+
+  /** The name of a user's type, after `names.types`. */
+  claim(name: string, owner: string = name): string {
+    const chosen = this.#setting('types', owner) ?? this.#setting('types', name) ?? name;
+    const rival = this.#owners.get(chosen);
+    const mend = `Rename it, for example with names: { types: { ${owner}: '…' } }.`;
+    if (rival) this.faults.add(owner, `the GraphQL name ${chosen} is already taken by ${rival}.`, mend);
+    else if (!isGraphqlName(chosen)) this.faults.add(owner, `${chosen} is not a valid GraphQL name.`, mend);
+    this.#owners.set(chosen, owner);
+    return chosen;
+  }
+
+  /** Marks a name that is not ours to change. */
+  reserve(name: string, owner: string): void {
+    if (!this.#owners.has(name)) this.#owners.set(name, owner);
+  }
+
+  /** `PurchaseOrder`, or `Purchase_Order` when that is taken. With no suffix the underscore comes last. */
+  generate(stem: string, suffix = ''): string {
+    const name = this.#owners.has(stem + suffix) ? `${stem}_${suffix}` : stem + suffix;
+    return this.claim(name);
+  }
+
+  pluralOf(name: string): string {
+    const [, head = '', word = name] = /^(.*?)([A-Z][a-z]+)$/.exec(name) ?? [];
+    const plural = /[A-Z\d]$/.test(word) ? `${word}s` : pluralize.plural(word);
+    return this.#setting('plurals', name) ?? (plural === word ? `${name}List` : head + plural);
+  }
+
+  /** A setting that renames nothing is a typo. */
+  reportUnused(): void {
+    for (const setting of this.#unused) {
+      this.faults.add(`names.${setting}`, 'no type has that name.', 'Correct the name, or remove the entry.');
+    }
+  }
+
+  #setting(group: keyof NamesConfig, name: string): string | undefined {
+    const settings = this.config[group];
+    if (!settings || !Object.hasOwn(settings, name)) return undefined;
+    this.#unused.delete(`${group}.${name}`);
+    return settings[name];
+  }
+}
