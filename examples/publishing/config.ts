@@ -1,5 +1,5 @@
 import { defineConfig } from 'cladeql';
-import { accessRules, type Viewer } from './access.js';
+import { accessRules } from './access.js';
 import { entities } from './model/index.js';
 import { RecommendationResolver } from './resolvers/recommendation.js';
 import { SearchResolver } from './resolvers/search.js';
@@ -7,7 +7,7 @@ import { seed } from './seed.js';
 
 const secret = process.env.PUBLISHING_JWT_SECRET;
 
-export default defineConfig<Viewer>({
+export default defineConfig({
   entities,
   resolvers: [SearchResolver, RecommendationResolver],
   seed,

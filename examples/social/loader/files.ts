@@ -69,7 +69,8 @@ async function* readLines(path: string): AsyncGenerator<string> {
     }
     rest += decoder.decode();
   } catch (cause) {
-    const problem = cause instanceof TypeError ? 'is not UTF-8 text' : `cannot be read (${(cause as Error).message})`;
+    const { code, message } = cause as NodeJS.ErrnoException;
+    const problem = code === 'ERR_ENCODING_INVALID_ENCODED_DATA' ? 'is not UTF-8 text' : `cannot be read (${message})`;
     throw new LoadError(`${path} ${problem}.`, { cause });
   }
   yield rest;

@@ -1,0 +1,92 @@
+import { Migration } from '@mikro-orm/migrations';
+
+export class Migration20261220015634_initial extends Migration {
+  override up(): void {
+    this.addSql(`create table "category" ("id" serial primary key, "slug" text not null, "parent_id" int null);`);
+    this.addSql(`alter table "category" add constraint "category_slug_unique" unique ("slug");`);
+    this.addSql(`create table "category_translation" ("category_id" int not null, "locale" text not null, "name" text not null, primary key ("category_id", "locale"));`);
+    this.addSql(`create table "company" ("id" serial primary key, "name" text not null, "tax_number" varchar(9) not null, "address_street" text null, "address_city" text null);`);
+    this.addSql(`alter table "company" add constraint "company_tax_number_unique" unique ("tax_number");`);
+    this.addSql(`create table "author" ("id" serial primary key, "name" text not null, "email" text not null, "job_title" text not null default 'Writer', "editors_note" text null, "company_id" int null);`);
+    this.addSql(`alter table "author" add constraint "author_email_unique" unique ("email");`);
+    this.addSql(`create table "blog" ("id" serial primary key, "slug" text not null, "title" text not null, "owner_id" int null, "kind" text not null, "feed_url" text null);`);
+    this.addSql(`alter table "blog" add constraint "blog_slug_unique" unique ("slug");`);
+    this.addSql(`create index "blog_title_index" on "blog" ("title");`);
+    this.addSql(`create index "blog_kind_index" on "blog" ("kind");`);
+    this.addSql(`create table "mailing_list" ("id" serial primary key, "name" text not null, "blog_id" int not null, "delivery_token" uuid not null);`);
+    this.addSql(`create table "payment" ("id" serial primary key, "payee_id" int not null, "amount" numeric(10,2) not null, "paid_on" date not null);`);
+    this.addSql(`create table "card_payment" ("last_four" text not null, "id" int not null, primary key ("id"));`);
+    this.addSql(`create table "bank_transfer" ("reference" text not null, "id" int not null, primary key ("id"));`);
+    this.addSql(`create table "post" ("id" serial primary key, "title" text not null, "created_at" timestamptz not null default now(), "published_at" timestamptz null, "version" int not null default 1, "blog_id" int not null, "author_id" int not null, "category_id" int null, "kind" text not null, "body" text null, "episode" int null, "seconds" int null, "resolution" text null);`);
+    this.addSql(`create index "post_title_index" on "post" ("title");`);
+    this.addSql(`create index "post_kind_index" on "post" ("kind");`);
+    this.addSql(`create index "post_published_at_id_index" on "post" ("published_at", "id");`);
+    this.addSql(`create table "page" ("id" serial primary key, "slug" text not null, "title" text not null, "featured_id" int null);`);
+    this.addSql(`alter table "page" add constraint "page_slug_unique" unique ("slug");`);
+    this.addSql(`create index "page_title_index" on "page" ("title");`);
+    this.addSql(`create table "page_module" ("id" serial primary key, "page_id" int not null, "position" int not null, "kind" text not null, "message" text null, "urgency" text null, "email" text null, "phone" text null, "headline" text null, "source_id" int null);`);
+    this.addSql(`create index "page_module_kind_index" on "page_module" ("kind");`);
+    this.addSql(`create table "comment" ("id" serial primary key, "text" text not null, "written_at" timestamptz not null default now(), "post_id" int not null, "author_id" int not null);`);
+    this.addSql(`create table "rating" ("id" serial primary key, "stars" int not null, "subject_type" varchar(255) not null, "subject_id" int not null, "author_id" int not null);`);
+    this.addSql(`create table "tag" ("id" serial primary key, "name" text not null);`);
+    this.addSql(`alter table "tag" add constraint "tag_name_unique" unique ("name");`);
+    this.addSql(`create table "tagging" ("taggable_type" varchar(255) not null, "taggable_id" int not null, "tag_id" int not null, primary key ("taggable_type", "taggable_id", "tag_id"));`);
+    this.addSql(`alter table "category" add constraint "category_parent_id_foreign" foreign key ("parent_id") references "category" ("id") on delete set null;`);
+    this.addSql(`alter table "category_translation" add constraint "category_translation_category_id_foreign" foreign key ("category_id") references "category" ("id") on delete cascade;`);
+    this.addSql(`alter table "author" add constraint "author_company_id_foreign" foreign key ("company_id") references "company" ("id") on delete set null;`);
+    this.addSql(`alter table "blog" add constraint "blog_owner_id_foreign" foreign key ("owner_id") references "author" ("id") on delete set null;`);
+    this.addSql(`alter table "blog" add constraint "blog_kind_check" check ("kind" in ('blog', 'rss'));`);
+    this.addSql(`alter table "mailing_list" add constraint "mailing_list_blog_id_foreign" foreign key ("blog_id") references "blog" ("id") on delete cascade;`);
+    this.addSql(`alter table "payment" add constraint "payment_payee_id_foreign" foreign key ("payee_id") references "author" ("id");`);
+    this.addSql(`alter table "card_payment" add constraint "card_payment_id_foreign" foreign key ("id") references "payment" ("id") on update cascade on delete cascade;`);
+    this.addSql(`alter table "bank_transfer" add constraint "bank_transfer_id_foreign" foreign key ("id") references "payment" ("id") on update cascade on delete cascade;`);
+    this.addSql(`alter table "post" add constraint "post_blog_id_foreign" foreign key ("blog_id") references "blog" ("id") on delete cascade;`);
+    this.addSql(`alter table "post" add constraint "post_author_id_foreign" foreign key ("author_id") references "author" ("id");`);
+    this.addSql(`alter table "post" add constraint "post_category_id_foreign" foreign key ("category_id") references "category" ("id") on delete set null;`);
+    this.addSql(`alter table "post" add constraint "post_kind_check" check ("kind" in ('article', 'podcast', 'video'));`);
+    this.addSql(`alter table "page" add constraint "page_featured_id_foreign" foreign key ("featured_id") references "post" ("id") on delete set null;`);
+    this.addSql(`alter table "page_module" add constraint "page_module_page_id_foreign" foreign key ("page_id") references "page" ("id") on delete cascade;`);
+    this.addSql(`alter table "page_module" add constraint "page_module_source_id_foreign" foreign key ("source_id") references "blog" ("id") on delete cascade;`);
+    this.addSql(`alter table "page_module" add constraint "page_module_kind_check" check ("kind" in ('announcement', 'contact', 'news'));`);
+    this.addSql(`alter table "page_module" add constraint "page_module_urgency_check" check ("urgency" in ('low', 'high'));`);
+    this.addSql(`alter table "comment" add constraint "comment_post_id_foreign" foreign key ("post_id") references "post" ("id") on delete cascade;`);
+    this.addSql(`alter table "comment" add constraint "comment_author_id_foreign" foreign key ("author_id") references "author" ("id");`);
+    this.addSql(`alter table "rating" add constraint "rating_author_id_foreign" foreign key ("author_id") references "author" ("id");`);
+  }
+
+  override down(): void {
+    this.addSql(`alter table "category" drop constraint "category_parent_id_foreign";`);
+    this.addSql(`alter table "category_translation" drop constraint "category_translation_category_id_foreign";`);
+    this.addSql(`alter table "post" drop constraint "post_category_id_foreign";`);
+    this.addSql(`alter table "author" drop constraint "author_company_id_foreign";`);
+    this.addSql(`alter table "blog" drop constraint "blog_owner_id_foreign";`);
+    this.addSql(`alter table "payment" drop constraint "payment_payee_id_foreign";`);
+    this.addSql(`alter table "post" drop constraint "post_author_id_foreign";`);
+    this.addSql(`alter table "comment" drop constraint "comment_author_id_foreign";`);
+    this.addSql(`alter table "rating" drop constraint "rating_author_id_foreign";`);
+    this.addSql(`alter table "mailing_list" drop constraint "mailing_list_blog_id_foreign";`);
+    this.addSql(`alter table "post" drop constraint "post_blog_id_foreign";`);
+    this.addSql(`alter table "page_module" drop constraint "page_module_source_id_foreign";`);
+    this.addSql(`alter table "card_payment" drop constraint "card_payment_id_foreign";`);
+    this.addSql(`alter table "bank_transfer" drop constraint "bank_transfer_id_foreign";`);
+    this.addSql(`alter table "page" drop constraint "page_featured_id_foreign";`);
+    this.addSql(`alter table "comment" drop constraint "comment_post_id_foreign";`);
+    this.addSql(`alter table "page_module" drop constraint "page_module_page_id_foreign";`);
+    this.addSql(`drop table if exists "category" cascade;`);
+    this.addSql(`drop table if exists "category_translation" cascade;`);
+    this.addSql(`drop table if exists "company" cascade;`);
+    this.addSql(`drop table if exists "author" cascade;`);
+    this.addSql(`drop table if exists "blog" cascade;`);
+    this.addSql(`drop table if exists "mailing_list" cascade;`);
+    this.addSql(`drop table if exists "payment" cascade;`);
+    this.addSql(`drop table if exists "card_payment" cascade;`);
+    this.addSql(`drop table if exists "bank_transfer" cascade;`);
+    this.addSql(`drop table if exists "post" cascade;`);
+    this.addSql(`drop table if exists "page" cascade;`);
+    this.addSql(`drop table if exists "page_module" cascade;`);
+    this.addSql(`drop table if exists "comment" cascade;`);
+    this.addSql(`drop table if exists "rating" cascade;`);
+    this.addSql(`drop table if exists "tag" cascade;`);
+    this.addSql(`drop table if exists "tagging" cascade;`);
+  }
+}
