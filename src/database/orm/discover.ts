@@ -36,7 +36,7 @@ export async function discover(
       ensureDatabase: false,
     });
   } catch (error) {
-    throw explain(error, listed.entities ?? orm.entities ?? []);
+    throw explain(error);
   }
 }
 
@@ -63,14 +63,8 @@ function refuseUnsupported({ driver, sessionContext }: OrmOptions): void {
   }
 }
 
-function explain(cause: unknown, entities: readonly unknown[]): SetupError {
+function explain(cause: unknown): SetupError {
   const problem = messageOf(cause);
-  if (entities.some((entity) => typeof entity === 'string') && /glob/i.test(problem)) {
-    return new SetupError(
-      'MikroORM finds entities by path only on Node 22.17 or later. List the classes in `entities`.',
-      { cause },
-    );
-  }
   const at = /\b[A-Z]\w*\.[a-z_$][\w$]*/.exec(problem)?.[0];
   if (at === undefined) return new SetupError(`MikroORM refused the model: ${problem}`, { cause });
   const mend = problem.includes("either 'type' or 'entity'")
