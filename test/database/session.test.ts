@@ -1,5 +1,5 @@
 import 'reflect-metadata';
-import { Collection, defineEntity, EntitySchema, p, type Ref } from '@mikro-orm/core';
+import { Collection, defineEntity, EntityCaseNamingStrategy, EntitySchema, p, type Ref } from '@mikro-orm/core';
 import { Entity, ManyToOne, OneToMany, PrimaryKey, Property } from '@mikro-orm/decorators/legacy';
 import { preparedPerConnection } from '../../src/database/connection/prepared-statements.js';
 import type { Database } from '../../src/database/database.js';
@@ -220,6 +220,7 @@ test('two databases serve the same classes, each with its own options and hooks'
     url: await resources.freshUrl(),
     orm: {
       schema: 'other',
+      namingStrategy: EntityCaseNamingStrategy,
       onCreateConnection: async () => void calls.push('create'),
       onReserveConnection: async () => void calls.push('reserve'),
     },
@@ -233,10 +234,14 @@ test('two databases serve the same classes, each with its own options and hooks'
     [other, 'there'],
   ] as const) {
     const { em } = each.session();
-    await em.persist(em.create(Book, { shelf: Object.assign(new Shelf(), { label }) })).flush();
+    await em.persist(em.create(Book, { shelf: Object.assign(new Shelf(), { label: 'new' }) })).flush();
+    em.clear();
+    const [book] = await em.find(Book, {}, { populate: ['shelf.books'] });
+    Object.assign(book.shelf.get(), { label, builtAt: new Date(0) });
+    await em.flush();
   }
   expect(await rows(database, 'select label from public.shelf')).toEqual([['here']]);
-  expect(await rows(other, 'select label from other.shelf')).toEqual([['there']]);
+  expect(await rows(other, 'select label from other."Shelf"')).toEqual([['there']]);
   await other.close();
   await expect(rows(other, 'select 1')).rejects.toMatchObject(coded('UNAVAILABLE'));
   expect(await database.session().em.count(Book)).toBe(1);
