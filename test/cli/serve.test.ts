@@ -29,6 +29,13 @@ beforeAll(() => {
   );
 });
 
+test('a database with no tables gets a warning, and no tables', async () => {
+  const { stderr } = await folder.start(['query', '-'], { input: '{ __typename }' }).done;
+  expect(stderr).toMatch(
+    /warning: the database lacks the tables .*"depot", .*"vehicle"\. Run `cladeql migrate create`/,
+  );
+});
+
 test('migrate create writes one migration, and none when nothing changed', async () => {
   expect(await folder.succeed(['migrate', 'create', 'first tables'])).toMatch(/^Wrote migrations\/Migration\w+\.ts\n$/);
   expect(await folder.succeed(['migrate', 'create'])).toBe('Nothing has changed, so no migration was written.\n');

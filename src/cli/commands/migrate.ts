@@ -6,7 +6,7 @@ import { isTypeScript, settingsFor } from '../loader/project.js';
 import { loadMigrations, migrationsFolder } from '../migration-files.js';
 import type { ProjectOptions } from '../options.js';
 import { note, print } from '../output.js';
-import { noteApplying } from '../prepare-database.js';
+import { reportProgress } from '../prepare-database.js';
 import { connect, type Project, withProject } from '../project.js';
 import { shown } from '../user-code.js';
 
@@ -19,7 +19,9 @@ export interface MoveOptions extends ProjectOptions {
 }
 
 export function create(name: string | undefined, options: CreateOptions): Promise<void> {
-  return withMigrations(options, async (project, migrations) => {
+  // It does not connect, so that it works while `dev` has the embedded database open.
+  return withProject(options, async (project) => {
+    const migrations = await loadMigrations(project);
     const folder = migrationsFolder(project);
     const language = languageOf(project, folder);
     note('Comparing the model with the migrations…');
@@ -37,7 +39,7 @@ export function create(name: string | undefined, options: CreateOptions): Promis
 
 export function up(options: MoveOptions): Promise<void> {
   return withMigrations(options, async ({ app }, migrations) => {
-    const applied = await migrateUp(app.database, migrations, { to: options.to, onProgress: noteApplying });
+    const applied = await migrateUp(app.database, migrations, { ...reportProgress, to: options.to });
     print(applied.map((name) => `Applied ${name}`).join('\n') || 'No migration is pending.');
   });
 }

@@ -37,7 +37,7 @@ async function updateDatabase({ app, config }: Project, migrations: MigrationFil
   const { migrated, statements, skipped } = await syncSchema(app.database, migrations);
   for (const name of migrated) note(`Applied ${name}`);
   if (statements.length > 0) note('Added what the tables were missing.');
-  if (skipped.length > 0) note(`warning: these changes need \`cladeql migrate create\`:\n${bullets(skipped)}`);
+  if (skipped.length > 0) note(`warning: the database still differs from the project:\n${bullets(skipped)}`);
   if (config.seed && (await isDatabaseEmpty(app.database))) {
     note('Seeding the empty database…');
     await runUserCode('The seed failed', () => app.seed());
