@@ -54,6 +54,16 @@ function buildFrom(storage: Storage, options: BuildSchemaOptions): GraphQLSchema
   }
 }
 
+/** While it resolves, TypeGraphQL makes instances of input classes from fields that it expects in the global storage. */
+function publishInputFields(built: Storage, source: Storage): void {
+  const originals = new Map(built.fields.map((field, index) => [field, source.fields[index]]));
+  for (const kind of ['inputTypes', 'argumentTypes'] as const) {
+    source[kind].forEach((entry, index) => {
+      entry.fields ??= built[kind][index]?.fields?.map((field) => ({ ...field, ...originals.get(field) }));
+    });
+  }
+}
+
 export function buildDeclaredSchema(
   { model, declared, rowTypes, leafTypes }: BuiltModel,
   config: ModelConfig,
@@ -185,6 +195,7 @@ export function buildDeclaredSchema(
     authChecker: hooks.authChecker,
     skipCheck: true,
   });
+  publishInputFields(storage, source);
 
   const typeOf = (target: unknown): GraphQLObjectType =>
     schema.getType(typeNames.get(target) as string) as GraphQLObjectType;
