@@ -74,7 +74,7 @@ export function readEntityFields(
     .map(({ name }) => name);
   const declaredOnly = isInternal || declared.isDecorated(publicClass);
   const exposed = exposedMembers(
-    { meta: entity.meta, lineage: rowTypes.publicLineageOf(entity), declaredOnly, unmapped },
+    { meta: entity.meta, lineage: rowTypes.publicLineageOf(entity), declaredOnly, isInternal, unmapped },
     declared,
   );
   for (const [name, { propertyName, declared: field }] of inherited?.bindings ?? []) {

@@ -18,13 +18,15 @@ export interface Exposure {
   readonly lineage: readonly Class[];
   /** Whether only `@Field`s are shown. */
   readonly declaredOnly: boolean;
+  /** Whether it is served under another type, which alone says what is shown. */
+  readonly isInternal?: boolean;
   /** Members that MikroORM does not map: gathered lists, ancestors and descendants. */
   readonly unmapped: readonly string[];
 }
 
 /** Which members of an entity or embeddable are fields, by field name. */
 export function exposedMembers(
-  { meta, lineage, declaredOnly, unmapped }: Exposure,
+  { meta, lineage, declaredOnly, isInternal, unmapped }: Exposure,
   types: DeclaredTypes,
 ): Map<string, Exposed> {
   const props = new Map(mappedProps(meta).map((prop) => [publicName(prop), prop]));
@@ -53,7 +55,7 @@ export function exposedMembers(
 
   const isDeclaredHere = (name: string): boolean =>
     lineage.some((target) => [...memberDeclarations(target)].some(([member, { tree }]) => member === name || tree)) ||
-    !declaredOnly;
+    !isInternal;
   const shown = new Set([...exposed.values()].map(({ propertyName }) => propertyName));
   for (const name of unmapped.filter((member) => !shown.has(member) && isDeclaredHere(member))) {
     exposed.set(name, { name, propertyName: name, prop: undefined, declared: undefined });

@@ -56,6 +56,7 @@ test.each([
     post(id: 10) {
       content imageFile creationDate tags { nodes { name } }
       creator { lastName birthday emails city { partOf { __typename } } }
+      descendants { totalCount }
       replies { nodes { content replies { nodes { content } } } }
     }
   }`);
@@ -70,6 +71,7 @@ test.each([
       emails: ['owl@example.com', '"a,b"@example.com'],
       city: { partOf: { __typename: 'Country' } },
     },
+    descendants: { totalCount: 2 },
     replies: [{ content: 'first', replies: [{ content: 'second' }] }],
   });
 });
