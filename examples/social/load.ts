@@ -31,7 +31,9 @@ try {
   console.log(`Loaded ${rows.toLocaleString('en')} rows in ${((Date.now() - start) / 1000).toFixed(1)} s.`);
 } catch (error) {
   if (!(error instanceof LoadError || error instanceof SetupError || error instanceof CodedError)) throw error;
-  console.error(`${process.stderr.isTTY ? '\n' : ''}${error.message}`);
+  // The message of a coded error is meant for a client, and leaves the reason to its cause.
+  const { message } = error instanceof CodedError && error.cause instanceof Error ? error.cause : error;
+  console.error(`${process.stderr.isTTY ? '\n' : ''}${message}`);
   process.exitCode = 1;
 } finally {
   await app?.close();
