@@ -7,9 +7,11 @@ import {
   isObjectType,
   OperationTypeNode,
 } from 'graphql';
+import { remember } from '../model/maps.js';
 import type { Entity } from '../model/storage.js';
 import type { InputObject } from '../plan/input-reader.js';
 import type { Plan, Selection } from '../plan/plan.js';
+import { asError } from '../read/adoption.js';
 import { objectTypeOf } from '../read/projection.js';
 import { Row } from '../read/row.js';
 import type { Scope } from '../request/scope.js';
@@ -26,6 +28,7 @@ interface Slot extends Place {
 }
 
 type Waiting = Promise<unknown> | undefined;
+type Batch = readonly [Step, readonly Slot[]];
 
 const UNSET: Container = {};
 
@@ -94,53 +97,63 @@ export class Execution {
 
   #runSteps(batches: ReadonlyMap<Step, Slot[]>): Waiting {
     const waiting: Promise<unknown>[] = [];
+    let shared: Map<Selection, Batch[]> | undefined;
     try {
       for (const [step, slots] of batches) {
+        const { selection } = step.field;
+        if (selection?.isShared && batches.size > 1) {
+          remember((shared ??= new Map<Selection, Batch[]>()), selection, () => []).push([step, slots]);
+          continue;
+        }
         const work = this.#runStep(step, slots);
         if (work) waiting.push(work);
       }
     } catch (error) {
-      waiting.push(Promise.reject(error as Error));
+      waiting.push(Promise.reject(asError(error)));
     }
+    for (const group of shared?.values() ?? []) waiting.push(this.#runTogether(group));
     return waiting.length > 1 ? Promise.all(waiting) : waiting[0];
   }
 
   #runStep(step: Step, slots: readonly Slot[]): Waiting {
-    const { read, batch, field } = step;
-    if (read)
-      return this.#completeAll(
-        slots.map((slot) => attempt(read, slot.source)),
-        step,
-        slots,
-      );
-    const { scope, variables } = this;
-    const failAll = (error: unknown): unknown[] =>
-      slots.map(() => (error instanceof Error ? error : new Error(String(error))));
-    let values: readonly unknown[] | Promise<readonly unknown[]>;
-    try {
-      const infoOf = (index: number): GraphQLResolveInfo => this.#infoOf(step, slots[index] as Slot);
-      values =
-        batch?.load(
-          slots.map((slot) => slot.source),
-          { scope, field, variables, infoOf },
-        ) ?? [];
-    } catch (error) {
-      values = failAll(error);
-    }
-    if (!(values instanceof Promise)) return this.#completeAll(values, step, slots);
-    return values.then(
-      (loaded) => this.#completeAll(loaded, step, slots),
-      (error: unknown) => this.#completeAll(failAll(error), step, slots),
-    );
+    const proceed = (values: readonly unknown[]): Waiting =>
+      this.#runLevel(step, this.#completeAll(values, step, slots));
+    const values = this.#load(step, slots);
+    return values instanceof Promise
+      ? values.then(proceed, (error: unknown) => proceed(failAll(slots, error)))
+      : proceed(values);
   }
 
-  #completeAll(values: readonly unknown[], step: Step, slots: readonly Slot[]): Waiting {
+  /** Steps that lead to one selection wait for each other, so that what lies beneath them is read once. */
+  async #runTogether(group: readonly Batch[]): Promise<unknown> {
+    const loading = group.map(async ([step, slots]) => {
+      const values = await Promise.resolve(this.#load(step, slots)).catch((error: unknown) => failAll(slots, error));
+      return this.#completeAll(values, step, slots);
+    });
+    return this.#runLevel((group[0] as Batch)[0], (await Promise.all(loading)).flat());
+  }
+
+  #load(step: Step, slots: readonly Slot[]): readonly unknown[] | Promise<readonly unknown[]> {
+    const { read, batch, field } = step;
+    if (read) return slots.map((slot) => attempt(read, slot.source));
+    const { scope, variables } = this;
+    const infoOf = (index: number): GraphQLResolveInfo => this.#infoOf(step, slots[index] as Slot);
+    const sources = slots.map((slot) => slot.source);
+    try {
+      return batch?.load(sources, { scope, field, variables, infoOf }) ?? [];
+    } catch (error) {
+      return failAll(slots, error);
+    }
+  }
+
+  /** Gives the objects among the values, which are still to be filled. */
+  #completeAll(values: readonly unknown[], step: Step, slots: readonly Slot[]): Slot[] {
     const children: Slot[] = [];
     for (let index = 0; index < slots.length; index++) {
       const slot = slots[index] as Slot;
       this.#complete(values[index], step.shape, slot.output, step.key, slot, slot, step, children);
     }
-    return children.length > 0 ? this.#runLevel(step, children) : undefined;
+    return children;
   }
 
   /** Puts a value in its place. Objects go to `children`, to be filled together. */
@@ -199,6 +212,7 @@ export class Execution {
   }
 
   #runLevel(step: Step, slots: readonly Slot[]): Waiting {
+    if (slots.length === 0) return undefined;
     const selection = step.field.selection as Selection;
     const { type } = selection;
     this.scope.countObjects(slots.length);
@@ -272,8 +286,12 @@ function attempt(read: (source: unknown) => unknown, source: unknown): unknown {
   try {
     return read(source);
   } catch (error) {
-    return error instanceof Error ? error : new Error(String(error));
+    return asError(error);
   }
+}
+
+function failAll(slots: readonly Slot[], thrown: unknown): Error[] {
+  return new Array<Error>(slots.length).fill(asError(thrown));
 }
 
 function fail(message: string): never {

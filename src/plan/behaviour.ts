@@ -21,6 +21,7 @@ export interface BatchCall extends Call {
 export interface Surroundings {
   /** How many of them one statement can give, at most. */
   readonly rows: number;
+  /** Whether the operation allows for several. The rows that are found have no say, so neither do they in the plan. */
   readonly isBatch: boolean;
   /** How many queries they are embedded in. */
   readonly depth: number;

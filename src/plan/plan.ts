@@ -37,6 +37,8 @@ export interface PlannedField {
 
 /** What is selected beneath a field, for each object type that its value may turn out to be. */
 export class Selection {
+  /** Set when several planned fields lead to it, as when each table answers an interface's relation in its own way. */
+  isShared = false;
   readonly #fields = new Map<GraphQLObjectType, readonly PlannedField[]>();
 
   constructor(
@@ -72,6 +74,7 @@ export class Plan {
   readonly root: Selection;
   readonly #ids = new Map<unknown, number>();
   readonly #fields = new Map<string, PlannedField>();
+  readonly #selections = new Map<string, Selection>();
 
   /** `switches` are the variables that `@skip` and `@include` use. */
   constructor(
@@ -94,18 +97,26 @@ export class Plan {
     const ids = [behaviour, ...nodes].map((part) => remember(this.#ids, part, () => this.#ids.size));
     return remember(this.#fields, `${ids.join()} ${String(definition.type)}`, () => {
       const type = getNamedType(definition.type);
-      const collect = (object: GraphQLObjectType): Map<string, readonly FieldNode[]> =>
-        collectSubfields(this.schema, this.fragments, this.switches, object, nodes);
       return {
         key: (node.alias ?? node.name).value,
         nodes: [node, ...nodes.slice(1)],
         definition,
         behaviour,
-        selection: isCompositeType(type) ? new Selection(this, type, collect) : undefined,
+        selection: isCompositeType(type)
+          ? this.#selection(`${ids.slice(1).join()} ${type.name}`, type, nodes)
+          : undefined,
         usesVariables: !!node.arguments?.some(({ value }) => hasVariable(value)),
         cache: new Map(),
       };
     });
+  }
+
+  #selection(id: string, type: GraphQLCompositeType, nodes: readonly FieldNode[]): Selection {
+    const known = this.#selections.get(id);
+    if (known) known.isShared = true;
+    const collect = (object: GraphQLObjectType): Map<string, readonly FieldNode[]> =>
+      collectSubfields(this.schema, this.fragments, this.switches, object, nodes);
+    return remember(this.#selections, id, () => new Selection(this, type, collect));
   }
 }
 

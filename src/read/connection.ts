@@ -114,7 +114,7 @@ export class ListRequest {
       limit: size + (demand.more ? 1 : 0),
       withPositions: demand.cursors,
     };
-    const projection = projectionOf(demand.nodes, this.call, { ...owners, rows: owners.rows * size });
+    const projection = projectionOf(demand.nodes, this.call, { ...owners, rows: owners.rows * size, isBatch: true });
     return mapQuery(rowsQuery(model, this.rows, projection, window), pageOf(paging, model));
   }
 
@@ -141,7 +141,7 @@ export function connectionFetches(
   return {
     page: demand.page && {
       reuse: { cache, name: 'page' },
-      prepare: (isBatch) => request().page(ownersOf(isBatch)) as QueryWriter<Page>,
+      prepare: () => request().page(ownersOf(!!relation)) as QueryWriter<Page>,
     },
     summary: demand.summary && {
       reuse: { cache, name: 'summary' },

@@ -11,7 +11,7 @@ import { Row } from './row.js';
 
 export interface Fetch<Result> {
   /** Called inside `settle`. Its result's `decode` may outlive the request, and must hold nothing of it. */
-  prepare(isBatch: boolean): QueryWriter<Result>;
+  prepare(): QueryWriter<Result>;
   /** Where to keep the statement, if writing it took nothing particular to the request. */
   readonly reuse?: { readonly cache: Map<unknown, unknown>; readonly name: string };
 }
@@ -60,7 +60,7 @@ function compile<Result>(
   return settle(() => {
     const particulars = scope.particulars;
     const builder = new Builder(scope);
-    const write = fetch.prepare(isBatch);
+    const write = fetch.prepare();
     const query = columns
       ? ownedQuery(write, columns, isBatch, builder)
       : write({ builder, owner: undefined, isEmbedded: false });

@@ -1,3 +1,4 @@
+import { getNullableType, isListType } from 'graphql';
 import { badInput, type InputPath } from '../errors/coded-error.js';
 import { groupBy } from '../model/maps.js';
 import type { Entity, KeyPart } from '../model/storage.js';
@@ -17,7 +18,7 @@ import { ownersOf, projectionOf } from './projection.js';
 import type { Row } from './row.js';
 
 export interface Lookup extends Partial<Pick<RowSet, 'where' | 'hiddenBy'>> {
-  projection(isBatch: boolean): Projection;
+  projection(): Projection;
   /** Only for a look-up whose every other part is the same in each request. */
   readonly cache?: Map<unknown, unknown>;
 }
@@ -27,7 +28,13 @@ export function selectedBy(call: Call, hiddenBy?: RowSet['hiddenBy']): Lookup {
   return {
     hiddenBy,
     cache: call.field.cache,
-    projection: (isBatch) => projectionOf([call.field.selection as Selection], call, ownersOf(isBatch)),
+    projection() {
+      const { field } = call;
+      const selection = field.selection as Selection;
+      const isSingle =
+        selection.plan.root.fields.includes(field) && !isListType(getNullableType(field.definition.type));
+      return projectionOf([selection], call, ownersOf(!isSingle));
+    },
   };
 }
 
@@ -42,9 +49,9 @@ export function lookUpKeys(
   const { where = true, hiddenBy, cache } = lookup;
   const fetch: Fetch<Row | null> = {
     reuse: cache && { cache, name: `${branch.base.index} ${hiddenBy}` },
-    prepare: (isBatch) =>
+    prepare: () =>
       mapQuery(
-        rowsQuery(scope.model, { branches: [keyBranch(branch, parts)], where, hiddenBy }, lookup.projection(isBatch)),
+        rowsQuery(scope.model, { branches: [keyBranch(branch, parts)], where, hiddenBy }, lookup.projection()),
         firstRow,
       ),
   };

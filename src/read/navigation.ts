@@ -15,11 +15,11 @@ import type { Summary } from './summary.js';
 const MAX_EMBEDDING_DEPTH = 5;
 
 /** Whether a relation should come with its parent, in the same statement, or by a batch of its own. */
-function isEager(relation: Relation, { scope }: Call, { rows, isBatch, depth }: Surroundings): boolean {
+function isEager(relation: Relation, { scope }: Call, { isBatch, depth }: Surroundings): boolean {
   const { loading } = scope.environment.config;
   if (loading === 'lazy' || depth >= MAX_EMBEDDING_DEPTH) return false;
   // For a single parent a batch saves nothing, and costs a round trip.
-  return loading === 'eager' || relation.eager || (!isBatch && rows === 1);
+  return loading === 'eager' || relation.eager || !isBatch;
 }
 
 function within(owners: Surroundings): Surroundings {
@@ -67,7 +67,7 @@ export function toOneBehaviour(relation: Relation): BatchBehaviour<Row> {
         rows,
         relation,
         call.field,
-        { reuse: { cache: call.field.cache, name: 'row' }, prepare: (isBatch) => query(call, ownersOf(isBatch)) },
+        { reuse: { cache: call.field.cache, name: 'row' }, prepare: () => query(call, ownersOf(true)) },
         call,
       ),
   };
