@@ -43,8 +43,8 @@ export function createHandler({ service, gate, database, dev }: HandlerOptions):
       request,
       signal: departureSignal(request),
       showStatements: dev,
-      ...(hasReplicas && readYourWrites(request, response)),
     };
+    if (hasReplicas) Object.assign(call, readYourWrites(request, response));
     try {
       response.setHeader('x-request-id', call.requestId);
       const refusal = gate.refusal(request);
@@ -53,7 +53,9 @@ export function createHandler({ service, gate, database, dev }: HandlerOptions):
       if (service.closing) throw shuttingDown();
       if (request.method === 'GET' && settings.server.playground) {
         const { engine } = service.pipeline;
-        if (await servePlayground({ request, response, parameters: new URLSearchParams(search), engine, dev })) return;
+        const { introspection } = settings.server;
+        const parameters = new URLSearchParams(search);
+        if (await servePlayground({ request, response, parameters, engine, dev, introspection })) return;
       }
       await service.withPipeline((pipeline) => serveGraphql({ request, response, search, call }, service, pipeline));
     } catch (error) {
