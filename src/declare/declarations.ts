@@ -9,6 +9,7 @@ export type TypeToken = Class | EntitySchema | object | symbol;
 
 export interface ClassDeclarations {
   servedAs?: () => TypeToken;
+  extensible?: boolean;
 }
 
 export interface MemberDeclarations {

@@ -1,7 +1,20 @@
-import { type EntityMetadata, type EntityProperty, isRaw, JsonType, type Platform, type Type } from '@mikro-orm/core';
+import {
+  type EntityMetadata,
+  type EntityProperty,
+  isRaw,
+  JsonType,
+  type MetadataStorage,
+  type Platform,
+  type Type,
+} from '@mikro-orm/core';
 import type { MikroORM } from '@mikro-orm/postgresql';
 import { type SqlType, sqlTypeOf } from '../scalars/sql-type.js';
 import type { AliasOf, Column, Entity, Table } from './storage.js';
+
+/** As much of MikroORM as the model reads. */
+export interface Mapping extends Pick<MikroORM, 'em' | 'config'> {
+  getMetadata(): MetadataStorage;
+}
 
 export function quoteName(name: string): string {
   return `"${name.replaceAll('"', '""')}"`;
@@ -22,7 +35,7 @@ export class Columns {
   readonly #tables = new Map<string, Table>();
   readonly #columns = new Map<string, Column>();
 
-  constructor(private readonly orm: MikroORM) {
+  constructor(private readonly orm: Mapping) {
     this.platform = orm.em.getPlatform();
   }
 

@@ -1,7 +1,6 @@
 import type { EntityMetadata } from '@mikro-orm/core';
-import type { MikroORM } from '@mikro-orm/postgresql';
 import type { Class } from '../declare/declarations.js';
-import type { Columns } from './columns.js';
+import type { Columns, Mapping } from './columns.js';
 import type { DeclaredTypes } from './declared-types.js';
 import type { Faults } from './faults.js';
 import { lineageOf } from './orm-metadata.js';
@@ -9,7 +8,7 @@ import type { Draft, Entity, Hierarchy } from './storage.js';
 
 const INHERITANCE = { sti: 'single-table', tpt: 'table-per-type' } as const;
 
-function storedMetas(orm: MikroORM, faults: Faults): EntityMetadata[] {
+function storedMetas(orm: Mapping, faults: Faults): EntityMetadata[] {
   const all = [...orm.getMetadata().getAll().values()] as EntityMetadata[];
   // MikroORM names the pivots that it invents after their table.
   const isInvented = (meta: EntityMetadata): boolean =>
@@ -36,7 +35,7 @@ function discriminatorValuesOf(meta: EntityMetadata): string[] {
 }
 
 /** The hierarchies and their classes, still without properties. */
-export function readHierarchies(orm: MikroORM, columns: Columns, declared: DeclaredTypes, faults: Faults): Hierarchy[] {
+export function readHierarchies(orm: Mapping, columns: Columns, declared: DeclaredTypes, faults: Faults): Hierarchy[] {
   const metas = storedMetas(orm, faults);
   const classes = new Map(metas.map((meta) => [meta.class as Class, meta]));
   const childrenOf = new Map<EntityMetadata | undefined, EntityMetadata[]>();

@@ -1,11 +1,10 @@
 import type { EntityMetadata, EntityProperty } from '@mikro-orm/core';
-import type { MikroORM } from '@mikro-orm/postgresql';
 import { sqlTypeOf } from '../scalars/sql-type.js';
-import type { Columns } from './columns.js';
+import type { Columns, Mapping } from './columns.js';
 import type { Column, ColumnTest, Entity, Route } from './storage.js';
 
 export interface RouteTools {
-  readonly orm: MikroORM;
+  readonly orm: Mapping;
   readonly columns: Columns;
   entityOf(target: object): Entity | undefined;
 }
