@@ -1,14 +1,12 @@
-import { randomUUID } from 'node:crypto';
 import { cpSync, existsSync, readdirSync, readFileSync } from 'node:fs';
 import { isBuiltin } from 'node:module';
 import { delimiter, dirname, join } from 'node:path';
 import { pathToFileURL } from 'node:url';
-import pg from 'pg';
-import { checkout, outputOf, post, type Sandbox, useSandboxes } from '../test/cli/sandbox.js';
+import { checkout, type Fixture, outputOf, post, type Sandbox, useSandboxes } from '../test/cli/sandbox.js';
+import { sql, withDatabase } from './server-database.js';
 
 const sandbox = useSandboxes();
 const manifest = JSON.parse(readFileSync(join(checkout, 'package.json'), 'utf8'));
-const serverUrl = process.env.TEST_DATABASE_URL;
 
 /** A git repository of the work tree's files, so that packing and installing never touch the checkout. */
 const repository = sandbox();
@@ -32,25 +30,12 @@ async function nodeFolder(major: number) {
 }
 
 /** A folder in which `node`, and so npm and cladeql too, is the given version. */
-async function projectOn(major: 20 | 24, fixture?: 'fleet' | 'existing') {
+async function projectOn(major: 20 | 24, fixture?: Fixture) {
   const folder = sandbox(fixture);
   folder.env = { PATH: `${nodes[major]}${delimiter}${process.env.PATH}` };
   folder.command = [folder.path('node_modules/.bin/cladeql')];
   expect(await run(folder, 'node', '--version')).toMatch(new RegExp(`^v${major}\\.`));
   return folder;
-}
-
-async function sql(url: string, text: string) {
-  const client = new pg.Client({ connectionString: url });
-  await client.connect();
-  return client.query(text).finally(() => client.end());
-}
-
-async function withDatabase(work: (url: string) => Promise<void>) {
-  if (!serverUrl) throw new Error('This check needs a server: node scripts/postgres.mjs npm run checks');
-  const name = `check_${randomUUID().replaceAll('-', '')}`;
-  await sql(serverUrl, `create database ${name}`);
-  await work(new URL(`/${name}`, serverUrl).href).finally(() => sql(serverUrl, `drop database ${name} with (force)`));
 }
 
 beforeAll(async () => {
@@ -155,9 +140,8 @@ describe.each([20, 24] as const)('on Node %i', (major) => {
       await folder.succeed(['init']);
 
       const server = folder.spawn(['npm', 'start'], { env: { PORT: '0' } });
-      expect(await post(await server.url(), folder.read('posts.graphql'))).toEqual({
-        data: { posts: { nodes: posts } },
-      });
+      const { data } = await post(await server.url(), folder.read('posts.graphql'));
+      expect(data).toEqual({ posts: { nodes: posts } });
       await server.stop();
       expect(JSON.parse(await folder.succeed(['query', 'posts.graphql']))).toEqual({
         data: { posts: { nodes: posts } },

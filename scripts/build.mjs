@@ -1,4 +1,4 @@
-// Builds dist/. With --if-stale it does so only when an input is newer than the last complete build.
+// Builds dist/. --quick is for `npm start` and installs: it skips a build that is up to date, and the type check.
 import { spawnSync } from 'node:child_process';
 import { chmodSync, existsSync, readdirSync, rmSync, statSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
@@ -7,6 +7,7 @@ import './ensure-installed.mjs';
 
 process.chdir(fileURLToPath(new URL('../', import.meta.url)));
 
+const isQuick = process.argv.includes('--quick');
 const inputs = ['src', 'playground', 'scripts', 'tsconfig.json', 'package-lock.json'];
 const stamp = 'dist/.built';
 const playgroundBuild = 'scripts/build-playground.mjs';
@@ -23,10 +24,10 @@ function node(...args) {
   if (status !== 0) process.exit(status ?? 1);
 }
 
-if (!process.argv.includes('--if-stale') || Math.max(...inputs.map(lastChange)) >= lastChange(stamp)) {
+if (!isQuick || Math.max(...inputs.map(lastChange)) >= lastChange(stamp)) {
   console.error('Building cladeql…');
   rmSync('dist', { recursive: true, force: true });
-  node('node_modules/typescript/bin/tsc');
+  node('node_modules/typescript/bin/tsc', ...(isQuick ? ['--noCheck'] : []));
   if (existsSync(playgroundBuild)) node(playgroundBuild);
   chmodSync('dist/cli/bin.js', 0o755);
   writeFileSync(stamp, '');

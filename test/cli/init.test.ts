@@ -1,4 +1,4 @@
-import { checkout, useSandboxes } from './sandbox.js';
+import { useSandboxes } from './sandbox.js';
 
 const sandbox = useSandboxes();
 
@@ -10,7 +10,7 @@ test('writes a project whose model builds, and never writes over it', async () =
   expect(JSON.parse(folder.read('My API/package.json'))).toMatchObject({
     name: 'my-api',
     type: 'module',
-    dependencies: { cladeql: `file:${checkout.replace(/\/$/, '')}`, '@mikro-orm/core': expect.any(String) },
+    dependencies: { cladeql: expect.stringMatching(/^file:\//), '@mikro-orm/core': expect.any(String) },
   });
   expect(folder.read('My API/.npmrc')).toBe('install-links=true\n');
   expect(await folder.succeed(['schema', '--config', 'My API'])).toBe('Wrote My API/schema/schema.graphql\n');

@@ -3,6 +3,7 @@ import { cpSync, existsSync, mkdirSync, mkdtempSync, readFileSync, realpathSync,
 import { tmpdir } from 'node:os';
 import { dirname, join } from 'node:path';
 import { fileURLToPath } from 'node:url';
+import { buildInto } from './fresh-build.js';
 
 export const checkout = fileURLToPath(new URL('../../', import.meta.url));
 
@@ -12,8 +13,7 @@ export const nodeWithLoader = [
   new URL('../../scripts/typescript.mjs', import.meta.url).href,
 ];
 
-/** From the source, so that no build is needed and none can be stale. */
-const fromSource = [...nodeWithLoader, join(checkout, 'src/cli/bin.ts')];
+export type Fixture = 'fleet' | 'existing';
 
 export interface RunOptions {
   env?: Record<string, string | undefined>;
@@ -78,12 +78,15 @@ export class Running {
 /** A user's project folder outside the checkout, with a space and brackets in its name. */
 export class Sandbox {
   readonly folder = realpathSync(mkdtempSync(join(tmpdir(), 'cladeql (my project) ')));
-  /** How `cladeql` is run, and with what environment. */
-  command = fromSource;
+  /** How `cladeql` is run. The default is a build of the source as it is now. */
+  command: string[] | undefined;
   env: RunOptions['env'] = {};
   private readonly started: Running[] = [];
 
-  constructor(fixture?: 'fleet' | 'existing') {
+  constructor(
+    private readonly freshBin: () => string,
+    fixture?: Fixture,
+  ) {
     if (fixture) cpSync(join(checkout, 'test/cli/fixtures', fixture), this.folder, { recursive: true });
   }
 
@@ -119,7 +122,7 @@ export class Sandbox {
   }
 
   start(args: string[], options?: RunOptions) {
-    return this.spawn([...this.command, ...args], options);
+    return this.spawn([...(this.command ?? [process.execPath, this.freshBin()]), ...args], options);
   }
 
   /** Gives the standard output of a command that must succeed. */
@@ -150,8 +153,16 @@ export async function outputOf(running: Running) {
 /** Call it at the top of a file. The sandboxes that the result makes are removed when the file's tests end. */
 export function useSandboxes() {
   const made: Sandbox[] = [];
-  afterAll(() => Promise.all(made.map((sandbox) => sandbox.remove())));
-  return (fixture?: 'fleet' | 'existing') => made[made.push(new Sandbox(fixture)) - 1];
+  let bin: string | undefined;
+  const freshBin = () => (bin ??= buildInto(sandbox().folder, checkout));
+  function sandbox(fixture?: Fixture) {
+    made.push(new Sandbox(freshBin, fixture));
+    return made[made.length - 1];
+  }
+  afterAll(async () => {
+    for (const each of made) await each.remove();
+  });
+  return sandbox;
 }
 
 export async function post(url: string, query: string) {

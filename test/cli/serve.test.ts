@@ -1,9 +1,7 @@
-import { once } from 'node:events';
 import { readdirSync } from 'node:fs';
-import { type AddressInfo, createServer } from 'node:net';
 import { post, useSandboxes } from './sandbox.js';
 
-// One project's life, in order.
+// One project's life on the embedded database, in order. checks/commands.test.ts has the rest, on a server.
 const folder = useSandboxes()('fleet');
 let migration: string;
 
@@ -29,16 +27,8 @@ beforeAll(() => {
   );
 });
 
-test('a database with no tables gets a warning, and no tables', async () => {
-  const { stderr } = await folder.start(['query', '-'], { input: '{ __typename }' }).done;
-  expect(stderr).toMatch(
-    /warning: the database lacks the tables .*"depot", .*"vehicle"\. Run `cladeql migrate create`/,
-  );
-});
-
-test('migrate create writes one migration, and none when nothing changed', async () => {
+test('migrate create writes a migration on an empty database', async () => {
   expect(await folder.succeed(['migrate', 'create', 'first tables'])).toMatch(/^Wrote migrations\/Migration\w+\.ts\n$/);
-  expect(await folder.succeed(['migrate', 'create'])).toBe('Nothing has changed, so no migration was written.\n');
   const files = readdirSync(folder.path('migrations'));
   expect(files).toHaveLength(1);
   migration = files[0].replace(/\.ts$/, '');
@@ -60,14 +50,6 @@ test('serve --migrate serves, and finishes an open request on SIGTERM', async ()
   expect(await open).toEqual({ data: { slow: 'finished' } });
 });
 
-test('a busy port is named', async () => {
-  const other = createServer().listen(0, '127.0.0.1').unref();
-  await once(other, 'listening');
-  const { port } = other.address() as AddressInfo;
-  expect(await folder.fail(['serve', '--port', `${port}`])).toMatch(new RegExp(`${port}.* in use`));
-  other.close();
-});
-
 test('query reads files as Windows saves them, and prints only the JSON', async () => {
   const document =
     'query Other { __typename }\r\nquery Find($name: String!) { depots(where: { name: { neq: $name } }) { totalCount } }';
@@ -84,16 +66,4 @@ test('query reads files as Windows saves them, and prints only the JSON', async 
     'Find',
   ]);
   expect(JSON.parse(output)).toEqual({ data: { depots: { totalCount: 0 } } });
-});
-
-test('query reads the standard input, and exits with 1 on an error', async () => {
-  const { code, stdout } = await folder.start(['query', '-'], { input: '{ trains }' }).done;
-  expect(code).toBe(1);
-  expect(JSON.parse(stdout).errors).toMatchObject([{ extensions: { code: 'GRAPHQL_VALIDATION_FAILED' } }]);
-});
-
-test('migrate down and up revert and apply it', async () => {
-  expect(await folder.succeed(['migrate', 'down'])).toBe(`Reverted ${migration}\n`);
-  expect(await folder.succeed(['migrate', 'status'])).toBe(`pending  ${migration}\n`);
-  expect(await folder.succeed(['migrate', 'up'])).toBe(`Applied ${migration}\n`);
 });
