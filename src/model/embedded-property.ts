@@ -3,23 +3,19 @@ import { type SqlType, sqlTypeOf } from '../scalars/sql-type.js';
 import { type Columns, quoteText } from './columns.js';
 import { isTransient, publicName } from './orm-metadata.js';
 import { scalarProperty } from './scalar-property.js';
-import type { Column, EmbeddedProperty, Entity, ScalarProperty } from './storage.js';
+import type { AliasOf, Column, EmbeddedProperty, Entity, ScalarProperty } from './storage.js';
 
 const JSONB = sqlTypeOf('jsonb');
 
 function jsonMember(parent: Column, name: string, type: SqlType): Column {
   const key = quoteText(name);
-  const isJson = type.kind === 'json' || type.array;
-  return {
-    table: parent.table,
-    name,
-    type,
-    isInJson: true,
-    sql: (aliasOf) =>
-      isJson
-        ? `nullif((${parent.sql(aliasOf)} -> ${key})::jsonb, 'null')`
-        : `(${parent.sql(aliasOf)} ->> ${key})::${type.name}`,
+  const sql = (aliasOf: AliasOf): string => {
+    const holder = parent.sql(aliasOf);
+    const json = `nullif((${holder} -> ${key})::jsonb, 'null')`;
+    if (!type.array) return type.kind === 'json' ? json : `(${holder} ->> ${key})::${type.name}`;
+    return `(case when jsonb_typeof(${json}) = 'array' then array(select jsonb_array_elements_text(${json}))::${type.name}[] end)`;
   };
+  return { table: parent.table, name, type, isInJson: true, sql };
 }
 
 /** `within` is the JSON that holds it, when an enclosing embeddable is stored as JSON. */

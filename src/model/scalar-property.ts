@@ -41,12 +41,14 @@ function listConversions(prop: EntityProperty, column: Column, platform: Platfor
         ? custom.convertToJSValue(elements(text) as string[], platform)
         : elements(text).map((element) => (element === null ? null : fromText[kind](element))),
     present: same,
-    write: (input) =>
-      toText[kind](
-        converts
-          ? platform.unmarshallArray(convert(() => custom.convertToDatabaseValue([input], platform)) as string)[0]
-          : input,
-      ),
+    write(input) {
+      if (!converts) return toText[kind](input);
+      const [element] = platform.unmarshallArray(
+        convert(() => custom.convertToDatabaseValue([input], platform)) as string,
+      );
+      // MikroORM does not quote the word NULL in an array.
+      return toText[kind](element ?? 'NULL');
+    },
   };
 }
 

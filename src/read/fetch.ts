@@ -19,6 +19,7 @@ export interface Fetch<Result> {
 interface Compiled<Result> {
   readonly query: Query<Result>;
   readonly values: readonly (string | null)[];
+  readonly converts: boolean;
 }
 
 /** With no window, there is at most one row for each owner. */
@@ -64,17 +65,17 @@ function compile<Result>(
     const query = columns
       ? ownedQuery(write, columns, isBatch, builder)
       : write({ builder, owner: undefined, isEmbedded: false });
-    const compiled = { query, values: builder.values.slice(columns?.length ?? 0) };
+    const compiled = { query, values: builder.values.slice(columns?.length ?? 0), converts: builder.converts };
     if (scope.particulars === particulars) reuse?.cache.set(variant, compiled);
     return compiled;
   });
 }
 
 /** Class 22 is a value that its type refuses. We check what we can, but only the database knows every type. */
-function explain(error: unknown): never {
+function explain(error: unknown, converts: boolean): never {
   const isRefusedValue =
-    /^22(P02|003|007|008|009)$/.test(String((error as { code?: unknown }).code)) &&
-    /parameter \$\d/.test(String((error as { where?: unknown }).where));
+    /^22(P02|003|007|008|009|023)$/.test(String((error as { code?: unknown }).code)) &&
+    (converts || /parameter \$\d/.test(String((error as { where?: unknown }).where)));
   throw isRefusedValue
     ? new CodedError('BAD_USER_INPUT', 'An id, filter or cursor holds a value that its column cannot.', {
         cause: error,
@@ -82,7 +83,11 @@ function explain(error: unknown): never {
     : error;
 }
 
-async function run(scope: Scope, { query, values }: Compiled<unknown>, keys: readonly Key[]): Promise<Cells[]> {
+async function run(
+  scope: Scope,
+  { query, values, converts }: Compiled<unknown>,
+  keys: readonly Key[],
+): Promise<Cells[]> {
   const { resultObjects } = scope.environment.config.limits;
   // Each owner may have one row beyond its page, which tells that there are more.
   const most = resultObjects + keys.length;
@@ -90,7 +95,7 @@ async function run(scope: Scope, { query, values }: Compiled<unknown>, keys: rea
   const text = couldFlood ? `select * from (${query.sql}) bounded limit ${resultObjects * 2 + 1}` : query.sql;
   const rows = await scope
     .query({ text, values: keys.length > 0 ? keyValues(keys).concat(values) : values })
-    .catch(explain);
+    .catch((error: unknown) => explain(error, converts));
   if (rows.length > Math.min(most, resultObjects * 2))
     throw limitExceeded('The number of objects in the result', 'resultObjects', resultObjects);
   return rows;

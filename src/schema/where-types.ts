@@ -47,8 +47,7 @@ function filterOf(catalog: Catalog, stored: StoredField): [GraphQLInputType, str
       // A list that is kept as JSON, or by a custom type, has no elements that SQL could test.
       const isList = properties.every((property) => property.kind === 'scalar' && property.list);
       const isJson = properties.every((property) => property.kind === 'scalar' && property.column.type.kind === 'json');
-      const isInJson = isList && properties.some((property) => property.kind === 'scalar' && property.column.isInJson);
-      if (isInJson || (field.list !== isList && !isJson)) return undefined;
+      if (field.list !== isList && !isJson) return undefined;
       return [
         comparisonsOf(catalog, isJson && !isList ? GraphQLJSON : field.type, isList),
         `Conditions on \`${field.name}\`.`,

@@ -27,6 +27,8 @@ function tooComplex(): CodedError {
 /** The parameters and aliases of one statement. */
 export class Builder {
   readonly values: (string | null)[] = [];
+  /** Whether a custom type converts a parameter in SQL, where it may refuse the value. */
+  converts = false;
   #aliases = 0;
 
   constructor(readonly visibility: Visibility) {}

@@ -38,6 +38,7 @@ export function comparisonSql(comparison: Comparison, source: Source, builder: B
   const left = insensitive ? `lower(${text})` : isTextual ? text : stored;
   const convert = insensitive ? (sql: string) => `lower(${sql})` : isTextual ? undefined : writeSql;
   const cast = isTextual || writeSql ? 'text' : type.kind === 'integer' ? 'bigint' : undefined;
+  builder.converts ||= !!writeSql && !isTextual;
   if (operator !== 'in') {
     const parameter = builder.bind(value, writeSql && !isTextual ? undefined : cast);
     return `${left} ${SYMBOLS[operator]} ${convert?.(parameter) ?? parameter}`;

@@ -72,6 +72,7 @@ export function ownedQuery<Result>(
     const index = columns.indexOf(column);
     used.add(index);
     const sql = isBatch ? `owners.k${index}` : (parameters[index] as string);
+    builder.converts ||= !!column.writeSql;
     return column.writeSql?.(sql) ?? sql;
   };
   const query = write({ builder, owner, isEmbedded: false });
