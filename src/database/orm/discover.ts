@@ -1,6 +1,8 @@
 import { DataloaderType, NullCacheAdapter } from '@mikro-orm/core';
 import { MikroORM, PostgreSqlDriver } from '@mikro-orm/postgresql';
+import type { Class } from '../../declare/declarations.js';
 import { ModelError, SetupError } from '../../errors/setup-error.js';
+import { declaredMeta, lineageOf } from '../../model/orm-metadata.js';
 import { messageOf } from '../connection/faults.js';
 import type { DatabaseOptions, OrmOptions } from '../options.js';
 import { MixedMetadataProvider } from './metadata-provider.js';
@@ -11,6 +13,7 @@ export async function discover(
   schema: string | undefined,
 ): Promise<MikroORM> {
   refuseUnsupported(orm);
+  for (const entity of entities) if (typeof entity === 'function') nameAbstractRoot(entity);
   // The order of discovery decides the order of a hierarchy's columns, and so the text of its migrations.
   const listed = entities.length > 0 ? { entities: entities.toSorted(byName), entitiesTs: [] } : {};
   try {
@@ -37,6 +40,14 @@ export async function discover(
     });
   } catch (error) {
     throw explain(error);
+  }
+}
+
+/** `@Entity` names an abstract class only if it has a discriminator, and discovery skips a hierarchy with no name. */
+function nameAbstractRoot(entity: Class): void {
+  for (const base of lineageOf(entity)) {
+    const meta = declaredMeta(base);
+    if (meta?.inheritance === 'tpt') meta.name ??= base.name;
   }
 }
 
