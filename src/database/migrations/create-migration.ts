@@ -74,7 +74,7 @@ async function planChange(em: EntityManager, ownsAllTables: boolean): Promise<Pl
   const forward = compare(em, from, to);
   const backward = compare(em, to, from, forward);
   const warnings = warningsFor(forward, options);
-  const { before, after } = await planSupplement(em);
+  const { before, after } = await planSupplement(em, options.dropTables && !options.safe);
   const up = [...before.up, ...toStatements(em, forward, options), ...after.up];
   if (up.length === 0) return undefined;
   const down = [...after.down, ...toStatements(em, backward), ...before.down];

@@ -6,13 +6,14 @@ import {
   type SchemaDifference,
   SqlSchemaGenerator,
 } from '@mikro-orm/postgresql';
+import { drawBlueprint } from '../integrity/draw-blueprint.js';
 import { splitStatements } from './split-statements.js';
 
 const isOurs = (name: string | undefined): boolean => name?.startsWith('cladeql_') === true;
 
 /** The tables that the entities call for. */
 export function modelSchema(em: EntityManager): DatabaseSchema {
-  return withoutOurs(new SqlSchemaGenerator(em).getTargetSchema(), em);
+  return withoutOurs(drawBlueprint(em).schema, em);
 }
 
 /** The tables that the database has, in the namespaces that the entities use. */

@@ -1,4 +1,5 @@
 import type { EntityManager } from '@mikro-orm/postgresql';
+import { planIntegrity } from '../integrity/plan-integrity.js';
 
 export interface Change {
   readonly up: readonly string[];
@@ -16,11 +17,11 @@ export interface Supplement {
  * Each plans what MikroORM leaves out, for objects whose names start with `cladeql_`, which its diff never sees. `em`
  * has the model's metadata and reads the database as it is before the change; a planner must not write to it.
  */
-const planners: readonly ((em: EntityManager) => Promise<Supplement>)[] = [];
+const planners: readonly ((em: EntityManager, dropsTables: boolean) => Promise<Supplement>)[] = [planIntegrity];
 
-export async function planSupplement(em: EntityManager): Promise<Supplement> {
+export async function planSupplement(em: EntityManager, dropsTables = false): Promise<Supplement> {
   const plans: Supplement[] = [];
-  for (const plan of planners) plans.push(await plan(em));
+  for (const plan of planners) plans.push(await plan(em, dropsTables));
   const join = (changes: Change[]): Change => ({
     up: changes.flatMap(({ up }) => up),
     down: changes.toReversed().flatMap(({ down }) => down),
