@@ -15,7 +15,7 @@ export interface OpenOptions extends AppOptions {
   readonly revealErrors?: boolean;
 }
 
-type Storage = Pick<DatabaseOptions, 'url' | 'dataDir' | 'embedded' | 'dump' | 'settings'>;
+type Storage = Pick<DatabaseOptions, 'url' | 'dataDir' | 'embedded' | 'settings'>;
 
 function configuredStorage({ database }: Settings, options: AppOptions): Storage {
   const { url, dataDir, ...settings } = database;

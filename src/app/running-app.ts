@@ -92,7 +92,7 @@ export class RunningApp<Viewer = unknown> implements App<Viewer> {
   private contextOptions({ viewer, headers, trusted, signal }: CallerOptions<Viewer>): ContextOptions {
     const lowerCase = Object.entries(headers ?? {}).map(([name, value]) => [name.toLowerCase(), value] as const);
     return {
-      ...(viewer !== undefined && { viewer }),
+      viewer,
       request: headers && { headers: Object.fromEntries(lowerCase) },
       trusted,
       signal,

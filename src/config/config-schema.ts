@@ -102,6 +102,17 @@ function passedOn<Key extends keyof TypeGraphqlConfig>(): z.ZodOptional<z.ZodCus
   return z.custom<TypeGraphqlConfig[Key]>().optional();
 }
 
+const typeGraphql: z.ZodType<TypeGraphqlConfig> = section({
+  authChecker: passedOn<'authChecker'>(),
+  container: passedOn<'container'>(),
+  globalMiddlewares: passedOn<'globalMiddlewares'>(),
+  scalarsMap: passedOn<'scalarsMap'>(),
+  validate: passedOn<'validate'>(),
+  validateFn: passedOn<'validateFn'>(),
+  pubSub: passedOn<'pubSub'>(),
+  directives: passedOn<'directives'>(),
+} satisfies Record<keyof TypeGraphqlConfig, z.ZodType>);
+
 const renames = z.record(z.string(), z.string().regex(/^(?!__)[_A-Za-z]\w*$/, 'Expected a GraphQL name.'));
 
 export const configSchema = section({
@@ -128,16 +139,7 @@ export const configSchema = section({
   limits: limits.default(defaultLimits),
   loading: z.enum(['auto', 'eager', 'lazy']).default('auto'),
   names: section({ types: renames.optional(), plurals: renames.optional() }).default({}),
-  typeGraphql: section({
-    authChecker: passedOn<'authChecker'>(),
-    container: passedOn<'container'>(),
-    globalMiddlewares: passedOn<'globalMiddlewares'>(),
-    scalarsMap: passedOn<'scalarsMap'>(),
-    validate: passedOn<'validate'>(),
-    validateFn: passedOn<'validateFn'>(),
-    pubSub: passedOn<'pubSub'>(),
-    directives: passedOn<'directives'>(),
-  } satisfies Record<keyof TypeGraphqlConfig, z.ZodType>).default({}),
+  typeGraphql: typeGraphql.default({}),
   cors: oneOf<CorsConfig>((value) =>
     isObject(value) ? corsOptions : origins.transform((list) => ({ origin: list })),
   ).default({}),

@@ -20,7 +20,7 @@ import type { Logger } from 'pino';
 import { isObject } from '../config/schema-parts.js';
 import type { Call, OperationRequest, Result } from './call.js';
 import type { AllowList } from './documents/allow-list.js';
-import { extraRules, type ValidDocument } from './documents/documents.js';
+import { type ValidDocument, validationFor } from './documents/documents.js';
 import { type ErrorReporting, formatError } from './format-error.js';
 import type { Pipeline, Run } from './pipeline.js';
 
@@ -98,8 +98,7 @@ export class Apollo {
         ...plugins,
       ],
       introspection: true,
-      validationRules: extraRules(introspection),
-      validationOptions: { hideSuggestions: !introspection } as object,
+      ...validationFor(introspection),
       documentStore: null,
       persistedQueries: false,
       includeStacktraceInErrorResponses: false,

@@ -30,7 +30,7 @@ function validationFaults(errors: readonly ValidationError[], parent: InputPath)
   });
 }
 
-/** TypeGraphQL does not say which argument failed, but the field's only argument is the one unless it is named. */
+/** TypeGraphQL does not say which argument failed. It is the only one, or else the one with the customary name. */
 function argumentPath(error: GraphQLError, errors: readonly ValidationError[]): InputPath {
   const node = error.nodes?.[0];
   const names = node && 'arguments' in node ? (node.arguments ?? []).map(({ name }) => name.value) : [];

@@ -40,7 +40,9 @@ export class Observation {
     const span = trace.getTracer('cladeql').startSpan(name, undefined, parent);
     if (span.isRecording()) this.span = span;
 
-    const result = await (this.span ? context.with(trace.setSpan(parent, span), work) : work());
+    // A span that is not sampled must be active too, or what runs inside would start traces of its own.
+    const isTraced = trace.isSpanContextValid(span.spanContext());
+    const result = await (isTraced ? context.with(trace.setSpan(parent, span), work) : work());
 
     if (this.span) this.endSpan(span, operation, result);
     this.log(name, performance.now() - started, result);

@@ -7,7 +7,7 @@ import {
 } from 'graphql';
 import type { Limits } from '../config/limits.js';
 import type { Context } from '../declare/context.js';
-import type { Engine } from '../engine/engine.js';
+import type { ContextOptions, Engine } from '../engine/engine.js';
 import { Activity } from './activity.js';
 import type { Call, OperationRequest } from './call.js';
 import { checkVariables } from './documents/check-variables.js';
@@ -48,7 +48,14 @@ export class Pipeline {
 
   begin(call: Call): Run {
     const observation = new Observation(call, this.options);
-    return { observation, context: this.engine.createContext({ ...call, onStatement: observation.onStatement }) };
+    const { request, viewer, trusted, signal, readAfter, onCommit } = call;
+    const { onStatement } = observation;
+    // Spelt out, since a spread here showed in the profile of a one-row query.
+    const options = { request, viewer, trusted, signal, readAfter, onCommit, onStatement } satisfies Record<
+      keyof ContextOptions,
+      unknown
+    >;
+    return { observation, context: this.engine.createContext(options) };
   }
 
   /** Picks the operation to run, or gives the reason why there is none or why its variables are beyond the limits. */
@@ -62,7 +69,7 @@ export class Pipeline {
       return requestError(new GraphQLError(message), 'OPERATION_RESOLUTION_FAILURE');
     }
     try {
-      checkVariables(operation, valid.operations.get(operation) ?? [], variables ?? noVariables, this.options.limits);
+      checkVariables(valid, operation, variables ?? noVariables, this.options.limits);
       return operation;
     } catch (error) {
       return requestError(error);

@@ -6,7 +6,6 @@ import { loadSettings } from '../config/resolve-config.js';
 import { clearDatabase } from '../database/migrations/contents.js';
 import { syncSchema } from '../database/migrations/sync-schema.js';
 import { createLogger } from '../server/logger.js';
-import { readEmptyDump, saveEmptyDump } from './empty-dump.js';
 import { createScratchDatabase } from './scratch-database.js';
 import type { TestApp, TestAppOptions } from './test-app.js';
 import { createTestClient } from './test-client.js';
@@ -25,14 +24,13 @@ export async function openTestApp<Viewer>(
   const { poolSize, preparedStatements } = database;
   const storage: OpenOptions['storage'] = scratch
     ? { url: scratch.url, settings: { poolSize, preparedStatements, directUrl: scratch.directUrl } }
-    : { embedded: true, dump: await readEmptyDump() };
+    : { embedded: true };
 
   let app: RunningApp<Viewer> | undefined;
   let closed: Promise<void> | undefined;
   const close = (): Promise<void> => (closed ??= Promise.resolve(app?.close()).finally(() => scratch?.drop()));
   try {
     app = await openApp(config, { storage, logger, dev: options.dev, revealErrors: !options.maskErrors });
-    if (storage.embedded && !storage.dump) await saveEmptyDump(app.database);
     await syncSchema(app.database);
     if (options.seed) await app.seed();
   } catch (error) {

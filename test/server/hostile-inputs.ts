@@ -114,6 +114,11 @@ export const hostileInputs: HostileInput[] = [
     body(filtered, JSON.stringify({ where: { id: { in: Array.from({ length: 70_000 }, (_, id) => id) } } })),
   ),
   limited(
+    'an inner page of 1,001',
+    'limits.pageSize',
+    body('{ authors { nodes { posts(last: 1001) { totalCount } } } }'),
+  ),
+  limited(
     'pages of 1,000 × 1,000 × 1,000',
     'limits.estimatedRows',
     body(

@@ -4,7 +4,21 @@ import { Entity, ManyToOne, OneToMany, PrimaryKey, Property } from '@mikro-orm/d
 import { CodedError, type Context } from 'cladeql';
 import { IsEmail, MinLength } from 'class-validator';
 import { GraphQLError } from 'graphql';
-import { Arg, Authorized, Ctx, Field, Float, InputType, Int, Mutation, Query, Resolver } from 'type-graphql';
+import {
+  Arg,
+  Args,
+  ArgsType,
+  AuthorizationError,
+  Authorized,
+  Ctx,
+  Field,
+  Float,
+  InputType,
+  Int,
+  Mutation,
+  Query,
+  Resolver,
+} from 'type-graphql';
 
 @Entity()
 export class Author {
@@ -25,6 +39,11 @@ export class Post {
 class Signup {
   @Field(() => String) @IsEmail() email!: string;
   @Field(() => String) @MinLength(8) password!: string;
+}
+
+@ArgsType()
+class Invitation {
+  @Field(() => String) @IsEmail() to!: string;
 }
 
 /** Lets a test hold a request inside its resolver. */
@@ -96,6 +115,16 @@ export class Extras {
     return numbers.reduce((total, each) => total + each, 0);
   }
 
+  @Query(() => Int)
+  upTo(@Arg('first', () => Int) first: number): number {
+    return first;
+  }
+
+  @Query(() => String, { nullable: true })
+  denied(): string {
+    throw new AuthorizationError();
+  }
+
   @Authorized('admin')
   @Query(() => String, { nullable: true })
   forAdmins(): string {
@@ -106,6 +135,11 @@ export class Extras {
   @Query(() => String, { nullable: true })
   forMembers(): string {
     return 'yes';
+  }
+
+  @Mutation(() => Boolean)
+  invite(@Args(() => Invitation) invitation: Invitation): boolean {
+    return invitation instanceof Invitation;
   }
 
   @Mutation(() => Boolean)

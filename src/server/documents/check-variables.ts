@@ -1,6 +1,7 @@
 import { Kind, type OperationDefinitionNode } from 'graphql';
 import type { Limits } from '../../config/limits.js';
 import { limitExceeded } from '../../errors/coded-error.js';
+import type { ValidDocument } from './documents.js';
 import type { SizedPage } from './measure.js';
 
 export type Variables = Readonly<Record<string, unknown>>;
@@ -22,10 +23,10 @@ function sizeOf(node: SizedPage['sizes'][number], operation: OperationDefinition
   return definition?.defaultValue?.kind === Kind.INT ? Number(definition.defaultValue.value) : 1;
 }
 
-/** Refuses variables that are too deep or too long, or that make the operation's pages multiply out too far. */
+/** Refuses variables that are too deep or too long, and pages that are too large or multiply out too far. */
 export function checkVariables(
+  { operations, connections }: ValidDocument,
   operation: OperationDefinitionNode,
-  pages: readonly SizedPage[],
   variables: Variables,
   limits: Limits,
 ): void {
@@ -35,15 +36,17 @@ export function checkVariables(
 
   const estimate = (level: readonly SizedPage[]): number => {
     let rows = 0;
-    for (const { sizes, inner } of level) {
+    for (const { field, sizes, inner } of level) {
       let size = 0;
       for (const node of sizes) size = Math.max(size, sizeOf(node, operation, variables));
-      // A page that is too large by itself is left to the engine, whose error names it.
-      if (size > 0) rows += Math.min(size, limits.pageSize) * (1 + estimate(inner));
+      if (size > limits.pageSize && connections.has(field)) {
+        throw limitExceeded(`A page of ${size} rows`, 'pageSize', limits.pageSize);
+      }
+      if (size > 0) rows += size * (1 + estimate(inner));
     }
     return rows;
   };
-  const rows = estimate(pages);
+  const rows = estimate(operations.get(operation) ?? []);
   if (rows > limits.estimatedRows) {
     const what = `The number of rows that the page sizes multiply out to, ${rows},`;
     throw limitExceeded(what, 'estimatedRows', limits.estimatedRows);

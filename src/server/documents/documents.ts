@@ -1,5 +1,6 @@
 import {
   type DocumentNode,
+  type FieldNode,
   GraphQLError,
   type GraphQLSchema,
   NoSchemaIntrospectionCustomRule,
@@ -14,12 +15,14 @@ import { LRUCache } from 'lru-cache';
 import type { Limits } from '../../config/limits.js';
 import { CodedError } from '../../errors/coded-error.js';
 import { requestError } from '../request-error.js';
+import { findConnections } from './find-connections.js';
 import { measure, type SizedPage } from './measure.js';
 import { scan } from './scan.js';
 
 export interface ValidDocument {
   readonly document: DocumentNode;
   readonly operations: ReadonlyMap<OperationDefinitionNode, readonly SizedPage[]>;
+  readonly connections: ReadonlySet<FieldNode>;
   readonly errors?: undefined;
 }
 
@@ -30,9 +33,18 @@ const bytesPerToken = 400;
 
 const longDocument = { characters: 50_000, lines: 2000 };
 
-/** The rules beyond GraphQL's own. */
-export function extraRules(introspection: boolean): ValidationRule[] {
-  return introspection ? [] : [NoSchemaIntrospectionCustomRule];
+export interface Validation {
+  /** Those beyond GraphQL's own. */
+  readonly validationRules: ValidationRule[];
+  readonly validationOptions: { readonly maxErrors: number; readonly hideSuggestions: boolean };
+}
+
+/** Shared with Apollo, so that both find the same faults. Each one costs a search of the document and the schema. */
+export function validationFor(introspection: boolean): Validation {
+  return {
+    validationRules: introspection ? [] : [NoSchemaIntrospectionCustomRule],
+    validationOptions: { maxErrors: 25, hideSuggestions: !introspection },
+  };
 }
 
 /** Parses, measures and validates documents for one schema, and keeps the valid ones. */
@@ -65,8 +77,8 @@ export class Documents {
     const { tokens, lines } = scan(source, this.limits);
     const document = parse(source);
     const operations = measure(document, this.limits);
-    const rules = [...specifiedRules, ...extraRules(this.introspection)];
-    const errors = validate(this.schema, document, rules, { hideSuggestions: !this.introspection });
+    const { validationRules, validationOptions } = validationFor(this.introspection);
+    const errors = validate(this.schema, document, [...specifiedRules, ...validationRules], validationOptions);
     // graphql-js gives up, with this message alone to show for it, when comparing repeated fields gets too costly.
     if (errors.at(-1)?.message === 'Validation aborted.') {
       throw new CodedError('LIMIT_EXCEEDED', 'The document repeats fields too often to be validated.');
@@ -75,8 +87,12 @@ export class Documents {
 
     // Every row can fail a field, and each such error would search a long text for its line. Its path has to do.
     const isLong = source.body.length > longDocument.characters || lines > longDocument.lines;
-    const bare = isLong ? parse(source, { noLocation: true }) : undefined;
-    const valid = bare ? { document: bare, operations: measure(bare, this.limits) } : { document, operations };
+    const kept = isLong ? parse(source, { noLocation: true }) : document;
+    const valid = {
+      document: kept,
+      operations: isLong ? measure(kept, this.limits) : operations,
+      connections: findConnections(this.schema, kept),
+    };
     this.cache.set(source.body, valid, { size: source.body.length * 2 + tokens * bytesPerToken });
     return valid;
   }

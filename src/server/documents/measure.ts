@@ -17,6 +17,7 @@ import { maxNesting, tooDeep } from './scan.js';
 
 /** A field with an explicit `first` or `last`, and those inside it. */
 export interface SizedPage {
+  readonly field: FieldNode;
   readonly sizes: readonly (IntValueNode | VariableNode)[];
   readonly inner: readonly SizedPage[];
 }
@@ -118,7 +119,7 @@ class Measurer {
         ? [value]
         : [],
     );
-    const pages = sizes.length > 0 ? [{ sizes, inner: inner.pages }] : inner.pages;
+    const pages = sizes.length > 0 ? [{ field: node, sizes, inner: inner.pages }] : inner.pages;
     return { size, depth: inner.depth + 1, nesting: inner.nesting, aliases: inner.aliases + alias, pages };
   }
 }
