@@ -182,6 +182,23 @@ describe('Apollo plugins', () => {
     expect(events).toEqual(expect.arrayContaining(['posts', 'nodes', 'title', 'author', 'name']));
   });
 
+  test('an Apollo key in the environment starts no reports', async () => {
+    const [realFetch, fetched] = [globalThis.fetch, [] as unknown[]];
+    globalThis.fetch = (target) => Promise.resolve(new Response(String(fetched.push(target))));
+    Object.assign(process.env, { APOLLO_KEY: 'none', APOLLO_GRAPH_REF: 'none@none' });
+    const { url, app } = await serve({});
+    try {
+      expect((await post(url, count)).json).toEqual(counted);
+    } finally {
+      // Reports are sent when the server stops.
+      await app.close();
+      globalThis.fetch = realFetch;
+      delete process.env.APOLLO_KEY;
+      delete process.env.APOLLO_GRAPH_REF;
+    }
+    expect(fetched).toEqual([]);
+  });
+
   test("Apollo's cache control works when it is listed", async () => {
     const { url } = await serve({ plugins: [ApolloServerPluginCacheControl({ defaultMaxAge: 5 })] });
     expect((await post(url, count)).headers['cache-control']).toBe('max-age=5, public');
