@@ -95,10 +95,12 @@ export function instanceBehaviour(model: Model, fieldName: string, compute: Comp
 
 const pendingLoads = new WeakMap<GraphQLResolveInfo, () => Promise<unknown>>();
 
-/** The innermost middleware of a relation's `@Field`: what `next()` gives is our load, and not the instance's member. */
-export function loadRelation({ info }: { info: GraphQLResolveInfo }, next: () => Promise<unknown>): Promise<unknown> {
-  return (pendingLoads.get(info) ?? next)();
-}
+/**
+ * The innermost middleware of a relation's `@Field`: what `next()` gives is our load, and not the instance's member.
+ * TypeGraphQL would take anything but an arrow function for a class.
+ */
+export const loadRelation = ({ info }: { info: GraphQLResolveInfo }, next: () => Promise<unknown>): Promise<unknown> =>
+  (pendingLoads.get(info) ?? next)();
 
 /** Runs a relation's middleware for each row, around one load for them all. */
 export function withMiddleware(
