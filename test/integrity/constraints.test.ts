@@ -102,7 +102,6 @@ describe('polymorphic references', () => {
     [note('about_type, about_id', "'payment', 104"), 'stored'],
     [note('about_type, about_id', "'owner', 101"), 'restriction Note.about'],
     [note('about_type', "'ticket'"), 'restriction Note.about'],
-    [note('about_id', '101'), 'restriction Note.about'],
     [note('proof_type, proof_id', "'ticket', 102"), 'restriction Note.proof'],
     [note('proof_type, proof_id', "'card', 102"), 'restriction Note.proof'],
     ["insert into labelling (labelled_type, labelled_id, label_id) values ('note', 101, 101)", 'reference Note.labels'],
@@ -233,7 +232,7 @@ test('lists and references have an index, and none repeats another', async () =>
     'labelling (label_id, labelled_type, labelled_id)',
     'note_tickets (ticket_id, note_id)',
     'ticket (host_id)',
-    "ticket_backers (label_id, ticket_id)",
+    'ticket_backers (label_id, ticket_id)',
   ]);
 });
 

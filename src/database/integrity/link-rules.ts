@@ -12,18 +12,17 @@ export interface KeySettings {
   readonly defaultDeleteRule?: string | undefined;
 }
 
-/** A type that no key covers, or a type with no id, would dangle as well. */
+/** An unknown type, or one with no id, would dangle too. An id alone does not: MikroORM clears only the type. */
 function addTypeCheck(blueprint: Blueprint, links: readonly Link[]): void {
   const { table, test, columns, holders, blame } = links[0] as Link;
   const { column } = test as ColumnTest;
-  const all = nameList(namesOf([column, ...columns]));
-  const given = `num_nonnulls(${all}) > 0`;
+  const given = `${quoteName(column.name)} is not null`;
   const values = textList(links.map((link) => link.test?.value));
   const reads = [column, ...columns, holders?.[0]?.hierarchy.discriminator].filter((read) => !!read);
   blueprint.addCheck(
     { role: 'types', table, words: [column.name], reads, violation: { kind: 'restriction', ...blame } },
     holders ? `${blueprint.typeTest(holders)} and ${given}` : given,
-    `num_nulls(${all}) = 0 and ${quoteName(column.name)}::text in (${values})`,
+    `num_nulls(${nameList(namesOf(columns))}) = 0 and ${quoteName(column.name)}::text in (${values})`,
   );
 }
 
