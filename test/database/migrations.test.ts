@@ -169,6 +169,15 @@ describe('up and down', () => {
     expect(await migrationStatus(project.database, [])).toEqual({ executed: ['one'], pending: [], missing: ['one'] });
   });
 
+  test('altering a table whose deferred checks are waiting is explained', async () => {
+    const fill = ['create table a (id int primary key references a initially deferred)', 'insert into a values (1)'];
+    project.files = [handWritten('one', ...fill, 'alter table a add b int')];
+    await expect(project.up()).rejects.toThrow('Run `set constraints all immediate`');
+    project.files = [handWritten('one', ...fill, 'set constraints all immediate', 'alter table a add b int')];
+    await project.up();
+    expect(await project.columns('a')).toEqual(['b integer', 'id integer!']);
+  });
+
   test("MikroORM's settings and an existing history are honoured", async () => {
     await project.model([post()], { schema: 'shop', migrations: { tableName: 'done', allOrNothing: true } });
     await project.run(

@@ -95,6 +95,8 @@ async function mergeColumns(em: EntityManager, table: string, from: string, to: 
   );
   const untouched = `${to} is null${fallback ? ` or ${to}::text = (${fallback.expression})::text` : ''}`;
   await em.execute(`update ${table} set ${to} = ${from} where ${from} is not null and (${untouched})`);
+  // A table cannot be altered while deferred checks of its rows are waiting.
+  await em.execute('set constraints all immediate');
   await em.execute(`alter table ${table} drop column ${from}`);
 }
 

@@ -43,6 +43,10 @@ export async function runMigration(
   } catch (cause) {
     const outcome = transactional ? 'It was rolled back.' : 'It has no transaction, so its earlier statements stand.';
     const name = direction === 'up' ? file.name : `${file.name} (down)`;
-    throw new SetupError(`Migration ${name} failed: ${reasonOf(cause).replace(/\.$/, '')}. ${outcome}`, { cause });
+    const reason = reasonOf(cause).replace(/\.$/, '');
+    const mend = reason.includes('pending trigger events')
+      ? ' Run `set constraints all immediate` after it writes rows.'
+      : '';
+    throw new SetupError(`Migration ${name} failed: ${reason}. ${outcome}${mend}`, { cause });
   }
 }
