@@ -132,6 +132,17 @@ function windowSql(keys: readonly Sorted[], { backward }: Window, limit: number 
   return ` ${orderBySql(backward ? keys.map(reversed) : keys)}${bounds}`;
 }
 
+/**
+ * The foreign key of a to-many that is paged by key alone. When a few owners have most of the rows, PostgreSQL would
+ * walk the primary key's index and test the owner, which reads the whole table for an owner with few. Sorting by the
+ * foreign key first rules that out, provided that the planner cannot see that it is constant: hence `= any`.
+ */
+function leadingColumn({ relation }: RowSet, { routes }: Branch, window: Window | undefined): Column | undefined {
+  const [route] = routes;
+  if (window?.limit === undefined || window.order.length > 0 || relation?.walk || routes.length > 1) return undefined;
+  return route?.targetColumns.length === 1 && !route.pivot && !route.targetTest ? route.targetColumns[0] : undefined;
+}
+
 const INTEGER = sqlTypeOf('integer');
 
 /**
@@ -152,7 +163,13 @@ export function selectRows(
 
   const isUnion = parts.length > 1;
   const selects = parts.map(({ branch, seek }) => {
-    const scan = scanBranch(rows, branch, owner, builder);
+    const leading = leadingColumn(rows, branch, window);
+    const scan = scanBranch(
+      rows,
+      branch,
+      leading && owner ? (column) => `any(array[${owner(column)}])` : owner,
+      builder,
+    );
     const cells = members.length > 1 ? [typeIndex(scan.source)] : [];
     const layout = projectCells(scan.source, projection, cells, isUnion || isEmbedded, placement);
     const keys = window ? sortedIn(scan, branch, window, placement) : [];
@@ -161,7 +178,15 @@ export function selectRows(
       layout.position.push(cells.includes(cell) ? cells.indexOf(cell) : cells.push(cell) - 1);
     }
     layouts.set(branch.base.hierarchy, layout);
-    return { cells, layout, keys, hierarchy: branch.base.hierarchy, rest: scanSql(scan, seek?.(keys, builder)) };
+    const sortedBy = leading ? [{ ...(keys[0] as Sorted), sql: leading.sql(scan.source.aliasOf) }, ...keys] : keys;
+    return {
+      cells,
+      layout,
+      keys,
+      sortedBy,
+      hierarchy: branch.base.hierarchy,
+      rest: scanSql(scan, seek?.(keys, builder)),
+    };
   });
   const width = Math.max(1, ...selects.map(({ cells }) => cells.length));
   const padded = (cells: readonly string[]): string[] =>
@@ -169,14 +194,14 @@ export function selectRows(
 
   const [first] = selects as [(typeof selects)[number]];
   if (!isUnion) {
-    const ending = window ? windowSql(first.keys, window, window.limit, window.offset) : '';
+    const ending = window ? windowSql(first.sortedBy, window, window.limit, window.offset) : '';
     return { sql: `select ${selectList(padded(first.cells))} ${first.rest}${ending}`, width, members, layouts };
   }
 
   // Tables may have keys of different types, so each has its own sort columns, which are null in the other parts.
   const count = window?.order.length ?? 0;
   const tables = [...new Map(selects.map(({ hierarchy, keys }) => [hierarchy, keys.slice(count)]))];
-  const unions = selects.map(({ cells, layout, keys, hierarchy, rest }) => {
+  const unions = selects.map(({ cells, layout, keys, sortedBy, hierarchy, rest }) => {
     for (const { index } of layout.embeds.values()) cells[index] = `${cells[index]}::text`;
     if (!window) return `(select ${selectList(padded(cells))} ${rest})`;
     const tableKeys = tables.flatMap(([table, shapes]) =>
@@ -184,7 +209,7 @@ export function selectRows(
     );
     const sorted = [...keys.slice(0, count).map(({ sql }) => sql), String(hierarchy.root.index), ...tableKeys];
     const limit = window.limit === undefined ? undefined : window.limit + (window.offset ?? 0);
-    return `(select ${selectList([...padded(cells), ...sorted])} ${rest}${windowSql(keys, window, limit)})`;
+    return `(select ${selectList([...padded(cells), ...sorted])} ${rest}${windowSql(sortedBy, window, limit)})`;
   });
   const alias = builder.alias();
   const visible = Array.from({ length: width }, (_, index) => `${alias}.c${index}`).join(', ');
