@@ -119,7 +119,12 @@ export class Columns {
     const qualifiedName = table.schema ? `${table.schema}.${table.name}` : table.name;
     const { name, schema } = table;
     const written = prop.formula?.(columns, { alias, name, schema, qualifiedName, toString: () => alias }) ?? '';
-    const sql = isRaw(written) ? this.platform.formatQuery(written.sql, written.params) : String(written);
+    let sql = isRaw(written) ? this.platform.formatQuery(written.sql, written.params) : String(written);
+    if (prop.through) {
+      // MikroORM leaves the default schema out of this subquery.
+      const through = this.tableOf(this.orm.getMetadata().get(prop.through.entity) as EntityMetadata);
+      sql = sql.replace(` from ${quoteName(through.name)} as `, () => ` from ${through.sql} as `);
+    }
     return (aliasOf) => `(${sql.replace(ALIAS, (_, index: string) => aliasOf(tables[Number(index)] as Table))})`;
   }
 }
