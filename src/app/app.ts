@@ -2,6 +2,7 @@ import type { MikroORM } from '@mikro-orm/postgresql';
 import type { DocumentNode, GraphQLSchema } from 'graphql';
 import type { Logger } from 'pino';
 import type { Context } from '../declare/context.js';
+import type { TypeDefiner } from '../declare/type-definition.js';
 import type { Result } from '../server/call.js';
 import type { Handler } from '../server/http/handler.js';
 import type { Address, ListenOptions } from '../server/http/listen.js';
@@ -34,7 +35,7 @@ export interface ExecuteOptions<Viewer = unknown> extends CallerOptions<Viewer> 
   readonly operationName?: string | null;
 }
 
-export interface App<Viewer = unknown> {
+export interface App<Viewer = unknown> extends TypeDefiner {
   readonly schema: GraphQLSchema;
   readonly orm: MikroORM;
   readonly logger: Logger;

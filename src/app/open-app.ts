@@ -3,6 +3,7 @@ import { loadSettings, type Settings } from '../config/resolve-config.js';
 import { openDatabase } from '../database/open-database.js';
 import type { DatabaseOptions } from '../database/options.js';
 import { createEngine } from '../engine/create-engine.js';
+import { RunTimeTypes } from '../extend/run-time-types.js';
 import { createLogger } from '../server/logger.js';
 import { Service } from '../server/service.js';
 import type { AppOptions } from './app.js';
@@ -40,7 +41,14 @@ export async function openApp<Viewer>(config: Config<Viewer>, options: OpenOptio
   });
   try {
     const engine = createEngine(settings.engine, database, logger);
-    return new RunningApp(new Service(engine, { settings, logger, revealErrors }), database, dev);
+    const types = RunTimeTypes.of(engine, {
+      database,
+      logger,
+      config: settings.engine,
+      settings: settings.runTimeTypes,
+    });
+    const service = new Service(types?.engine ?? engine, { settings, logger, revealErrors });
+    return new RunningApp(service, database, dev, types);
   } catch (error) {
     await database.close();
     throw error;

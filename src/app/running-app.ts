@@ -4,7 +4,9 @@ import type { Logger } from 'pino';
 import type { Settings } from '../config/resolve-config.js';
 import type { Database, SessionOptions } from '../database/database.js';
 import type { Context } from '../declare/context.js';
+import type { TypeDefinition } from '../declare/type-definition.js';
 import type { ContextOptions, Engine } from '../engine/engine.js';
+import type { RunTimeTypes } from '../extend/run-time-types.js';
 import { requestIdFrom, type Result } from '../server/call.js';
 import type { Handler } from '../server/http/handler.js';
 import { HttpServer } from '../server/http/http-server.js';
@@ -24,7 +26,12 @@ export class RunningApp<Viewer = unknown> implements App<Viewer> {
     readonly service: Service,
     readonly database: Database,
     dev: boolean,
+    private readonly runTimeTypes?: RunTimeTypes,
   ) {
+    if (runTimeTypes) {
+      runTimeTypes.replaceEngine = (engine) => this.replaceEngine(engine);
+      service.preparing = () => runTimeTypes.load();
+    }
     this.http = new HttpServer({ service, database, dev });
     this.handler = this.http.handler;
   }
@@ -46,7 +53,7 @@ export class RunningApp<Viewer = unknown> implements App<Viewer> {
   }
 
   get orm(): MikroORM {
-    return this.database.orm;
+    return (this.runTimeTypes ?? this).database.orm;
   }
 
   execute<Data = Record<string, unknown>>(
@@ -67,10 +74,21 @@ export class RunningApp<Viewer = unknown> implements App<Viewer> {
 
   async seed(fill: ((context: Context<Viewer>) => unknown) | undefined = this.settings.seed): Promise<void> {
     if (!fill) return;
+    await this.runTimeTypes?.load();
     const options = { ...this.contextOptions({ trusted: true }), readAfter: 'primary' };
     const context = this.engine.createContext(options) as Context<Viewer>;
     await fill(context);
     await context.em.flush();
+  }
+
+  async defineType(definition: TypeDefinition): Promise<TypeDefinition> {
+    await this.runTimeTypes?.load();
+    return this.createContext().defineType(definition);
+  }
+
+  async definedTypes(): Promise<TypeDefinition[]> {
+    await this.runTimeTypes?.load();
+    return this.createContext().definedTypes();
   }
 
   listen(options?: ListenOptions): Promise<Address> {
@@ -85,6 +103,7 @@ export class RunningApp<Viewer = unknown> implements App<Viewer> {
   close(): Promise<void> {
     return (this.closed ??= this.http
       .drain(this.settings.engine.limits.shutdownTimeout)
+      .then(() => this.runTimeTypes?.close())
       .then(() => this.service.close())
       .finally(() => this.database.close()));
   }

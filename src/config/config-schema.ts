@@ -5,6 +5,7 @@ import type { Logger } from 'pino';
 import { z } from 'zod';
 import type { Class, TypeToken } from '../declare/declarations.js';
 import type { AccessConfig } from '../declare/rules.js';
+import type { RunTimeTypesConfig } from '../declare/type-definition.js';
 import type { Config, CorsConfig, LoggerConfig, Origins } from './config.js';
 import type { EngineConfig, TypeGraphqlConfig } from './engine-config.js';
 import { defaultLimits, type Limits } from './limits.js';
@@ -139,6 +140,11 @@ export const configSchema = section({
   limits: limits.default(defaultLimits),
   loading: z.enum(['auto', 'eager', 'lazy']).default('auto'),
   names: section({ types: renames.optional(), plurals: renames.optional() }).default({}),
+  runTimeTypes: section({
+    maxTypes: z.int().min(1).optional(),
+    maxFields: z.int().min(1).optional(),
+    rules: callback<RunTimeTypesConfig['rules']>().optional(),
+  }).optional(),
   typeGraphql: typeGraphql.default({}),
   cors: oneOf<CorsConfig>((value) =>
     isObject(value) ? corsOptions : origins.transform((list) => ({ origin: list })),

@@ -4,6 +4,7 @@ import type { LevelWithSilent, Logger } from 'pino';
 import type { Context } from '../declare/context.js';
 import type { Class, TypeToken } from '../declare/declarations.js';
 import type { AccessConfig } from '../declare/rules.js';
+import type { RunTimeTypesConfig } from '../declare/type-definition.js';
 import type { Loading, NamesConfig, TypeGraphqlConfig } from './engine-config.js';
 import type { Limits } from './limits.js';
 
@@ -64,6 +65,8 @@ export interface Config<Viewer = unknown> {
   readonly limits?: Partial<Limits>;
   readonly loading?: Loading;
   readonly names?: NamesConfig;
+  /** Turns on `defineType`, as an `@Extensible()` class does too, and sets its limits and rules. */
+  readonly runTimeTypes?: RunTimeTypesConfig<NoInfer<Viewer>>;
   readonly typeGraphql?: TypeGraphqlConfig;
   /** The pages that browsers may call the API from. */
   readonly cors?: Origins | CorsConfig;

@@ -28,6 +28,7 @@ export interface Settings {
   readonly server: ServerSettings;
   readonly logging: LoggerConfig;
   readonly seed: Config['seed'];
+  readonly runTimeTypes: Config['runTimeTypes'];
 }
 
 function entitiesOf(config: Record<string, unknown>): unknown[] {
@@ -77,6 +78,7 @@ export function resolveConfig(config: unknown): Settings {
     },
     logging: data.logger,
     seed: data.seed,
+    runTimeTypes: data.runTimeTypes,
   };
 }
 

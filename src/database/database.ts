@@ -1,3 +1,4 @@
+import type { EntityMetadata, EntitySchema } from '@mikro-orm/core';
 import type { EntityManager, MikroORM } from '@mikro-orm/postgresql';
 
 /** Every value is bound in PostgreSQL's text form, and the text says its type (`$1::bigint[]`). */
@@ -68,6 +69,10 @@ export interface Database {
   maintain<T>(work: Maintenance<T>): Promise<T>;
   /** The same, on an empty database that is thrown away afterwards. */
   scratch<T>(work: Maintenance<T>): Promise<T>;
+  /** The same connections, with further entities. `adjust` sees each class's metadata first. It needs no closing. */
+  withEntities(entities: readonly EntitySchema[], adjust: (meta: EntityMetadata) => void): Promise<Database>;
+  /** MikroORM keeps one mapping on each class, for its instances. This makes it that of `orm`. */
+  claimClasses(): void;
   /** The whole embedded database, for the `dump` option of another. */
   dump(): Promise<Blob>;
   close(): Promise<void>;

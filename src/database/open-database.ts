@@ -1,3 +1,4 @@
+import type { EntityMetadata, EntitySchema } from '@mikro-orm/core';
 import type { MikroORM } from '@mikro-orm/postgresql';
 import { SetupError } from '../errors/setup-error.js';
 import type { Connection } from './connection/connection.js';
@@ -33,20 +34,28 @@ class PooledDatabase implements Database, SessionSource {
   readonly hooked: boolean;
   readonly #pools: Pools;
   readonly #listener: Listener;
+  readonly #options: DatabaseOptions;
+  /** The one that `withEntities` was first called on. */
+  readonly #origin: PooledDatabase;
+  #claimant: MikroORM;
   #closing: Promise<void> | undefined;
 
   constructor(
     readonly orm: MikroORM,
     pools: Pools,
-    { logger }: DatabaseOptions,
+    options: DatabaseOptions,
+    origin?: PooledDatabase,
   ) {
+    this.#options = options;
+    this.#origin = origin ?? this;
+    this.#claimant = orm;
     this.primary = pools.primary;
     this.replicas = pools.replicas;
     this.embedded = pools.primary.endpoint.embedded;
     this.location = pools.primary.endpoint.location;
     this.hooked = orm.config.get('onReserveConnection') !== undefined;
     this.#pools = pools;
-    this.#listener = new Listener(pools.listening, logger);
+    this.#listener = origin ? origin.#listener : new Listener(pools.listening, options.logger);
     bindOrm(orm, () => this.lease(this.primary, { observer: unobserved }));
   }
 
@@ -99,6 +108,28 @@ class PooledDatabase implements Database, SessionSource {
     } finally {
       await scratch.close();
     }
+  }
+
+  async withEntities(entities: readonly EntitySchema[], adjust: (meta: EntityMetadata) => void): Promise<Database> {
+    const { orm: given = {}, entities: listed } = this.#options;
+    const discovery: NonNullable<typeof given.discovery> = {
+      ...given.discovery,
+      onMetadata: (meta, platform) => {
+        adjust(meta);
+        return given.discovery?.onMetadata?.(meta, platform);
+      },
+    };
+    const options = { ...this.#options, entities: [...listed, ...entities], orm: { ...given, discovery } };
+    const orm = await discover(options, this.orm.config.get('schema'));
+    // Discovery claims the classes, which running requests still use as they were.
+    const claimant = this.#origin.#claimant;
+    claimant.getMetadata().decorate(claimant.em);
+    return new PooledDatabase(orm, this.#pools, options, this.#origin);
+  }
+
+  claimClasses(): void {
+    this.#origin.#claimant = this.orm;
+    this.orm.getMetadata().decorate(this.orm.em);
   }
 
   async dump(): Promise<Blob> {

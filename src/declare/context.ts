@@ -1,6 +1,7 @@
 import type { EntityManager } from '@mikro-orm/postgresql';
 import type { EntitySchema } from '@mikro-orm/core';
 import type { Class, TypeToken } from './declarations.js';
+import type { TypeDefiner } from './type-definition.js';
 import type { Order, Where } from './where.js';
 
 /** The part of an HTTP request, or of a subscription's opening message, that a viewer is made from. */
@@ -32,7 +33,7 @@ export interface ReadRepository<T> {
 export type Repository<T> = ReadRepository<T>;
 
 /** What resolvers get as `@Ctx()`. */
-export interface Context<Viewer = unknown> {
+export interface Context<Viewer = unknown> extends TypeDefiner {
   /** This operation's own entity manager. Access rules do not apply to it. */
   readonly em: EntityManager;
   readonly request: RequestInfo | undefined;

@@ -10,6 +10,8 @@ export type TypeToken = Class | EntitySchema | object | symbol;
 export interface ClassDeclarations {
   servedAs?: () => TypeToken;
   extensible?: boolean;
+  /** The GraphQL name of a class that was generated for a run-time type. */
+  definedAs?: string;
 }
 
 export interface MemberDeclarations {

@@ -11,6 +11,11 @@ export function ServedAs(type: () => TypeToken): OnClass {
   return declareOnClass({ servedAs: type });
 }
 
+/** Lets `defineType` add subtypes to an entity while the app runs. Its API and its constraints allow for them. */
+export function Extensible(): OnClass {
+  return declareOnClass({ extensible: true });
+}
+
 /** Marks a to-one self-reference as a tree, which adds `ancestors` and `descendants(maxDepth)`. */
 export function Tree(names: { ancestors?: string; descendants?: string } = {}): OnMember {
   return declareOnMember({ tree: { ancestors: 'ancestors', descendants: 'descendants', ...names } });

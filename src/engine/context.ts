@@ -5,6 +5,7 @@ import { ViewerGuard } from '../access/viewer-guard.js';
 import type { Session } from '../database/database.js';
 import type { Context, RequestInfo } from '../declare/context.js';
 import type { TypeToken } from '../declare/declarations.js';
+import { noRunTimeTypes } from '../errors/setup-error.js';
 import { Subject } from '../plan/subject.js';
 import { RowRepository } from '../read/repository.js';
 import { type Environment, SCOPE, Scope } from '../request/scope.js';
@@ -26,6 +27,14 @@ class OperationContext implements Context {
 
   get em(): EntityManager {
     return this[SCOPE].em;
+  }
+
+  defineType(): Promise<never> {
+    return Promise.reject(noRunTimeTypes());
+  }
+
+  definedTypes(): Promise<never[]> {
+    return Promise.resolve([]);
   }
 
   get repository(): Context['repository'] {

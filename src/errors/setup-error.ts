@@ -3,6 +3,10 @@ export class SetupError extends Error {
   override readonly name: string = 'SetupError';
 }
 
+export function noRunTimeTypes(): SetupError {
+  return new SetupError('Run-time types are off. Mark a class @Extensible(), or add the setting runTimeTypes: {}.');
+}
+
 export interface ModelFault {
   /** A class, or `Class.property`. */
   readonly at: string;

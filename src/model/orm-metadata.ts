@@ -27,9 +27,9 @@ export function mappedProps(meta: EntityMetadata): EntityProperty[] {
   );
 }
 
-/** A private property with a public accessor goes by the accessor's name. */
+/** A private property with a public accessor goes by the accessor's name, and a run-time type's by its given name. */
 export function publicName(prop: EntityProperty): string {
-  return typeof prop.accessor === 'string' ? prop.accessor : prop.name;
+  return typeof prop.accessor === 'string' ? prop.accessor : ((prop as { definedAs?: string }).definedAs ?? prop.name);
 }
 
 /** Whether only an instance knows the value, as with a getter marked `persist: false`. */

@@ -1,5 +1,6 @@
 import { type Class, classDeclarations, type TypeToken, unwrapToken } from '../declare/declarations.js';
 import type { DeclaredTypes } from './declared-types.js';
+import { isExtensible } from './extensible.js';
 import type { Faults } from './faults.js';
 import type { RowType } from './model.js';
 import type { Names } from './names.js';
@@ -113,7 +114,7 @@ export class RowTypes {
       shared ??
       this.#add(
         {
-          name: this.names.claim(declared?.name ?? entity.name, target.name),
+          name: this.names.claim(declared?.name ?? classDeclarations(target).definedAs ?? entity.name, target.name),
           description: declared?.description ?? entity.meta.comment,
           kind: entity.abstract ? 'interface' : 'object',
           members: entity.abstract ? entity.family : [],
@@ -131,7 +132,8 @@ export class RowTypes {
   /** `AnyBlog`, for a concrete `Blog` with subclasses. It takes over the root fields and every mention of the class. */
   #addFamilyType(entity: Entity): void {
     const exact = this.#objectTypes.get(entity);
-    if (exact?.entity !== entity || entity.family.every((member) => exact.members.includes(member))) return;
+    if (exact?.entity !== entity) return;
+    if (!isExtensible(entity) && entity.family.every((member) => exact.members.includes(member))) return;
     const target = this.publicClassOf(entity);
     const declared = this.declared.objectOf(target) && this.declared.interfaceOf(target);
     const family = this.#add({

@@ -27,6 +27,8 @@ export class Service {
   readonly allowList: AllowList | undefined;
   /** Set once closing has begun; new requests are then refused. */
   closing = false;
+  /** Gives a promise while the engine is not yet the one to serve from. Requests wait for it. */
+  preparing: (() => Promise<void> | undefined) | undefined;
   private current: Pipeline;
   private apolloStarted: Promise<Apollo> | undefined;
   private apolloServer: Apollo | undefined;
@@ -60,6 +62,8 @@ export class Service {
 
   /** Lends `work` the current pipeline, whose engine stays open until `work` ends. */
   async withPipeline<T>(work: (pipeline: Pipeline) => Promise<T>): Promise<T> {
+    const preparing = this.preparing?.();
+    if (preparing) await preparing;
     const pipeline = this.current;
     this.activity.enter();
     pipeline.activity.enter();
@@ -74,6 +78,13 @@ export class Service {
   /** Runs an operation for this process's own code, to which the allow-list does not apply. */
   execute(request: OperationRequest, call: Call): Promise<Result> {
     if (this.closing) return Promise.resolve(this.format({ errors: [shuttingDown()] }, call));
+    const preparing = this.preparing?.();
+    if (preparing) {
+      return preparing.then(
+        () => this.execute(request, call),
+        (error: unknown) => withoutGaps(this.format({ errors: [requestError(error)] }, call)),
+      );
+    }
     return this.withPipeline(async (pipeline) => {
       if (this.hasPlugins) return withoutGaps(await (await this.apollo()).execute(request, pipeline, call));
       const prepared = pipeline.documents.prepare(request.query);

@@ -44,7 +44,11 @@ export async function openTestApp<Viewer>(
     internals,
     logs,
     logger,
-    orm: internals.orm,
+    get orm() {
+      return internals.orm;
+    },
+    defineType: (definition) => internals.defineType(definition),
+    definedTypes: () => internals.definedTypes(),
     handler: internals.handler,
     get schema() {
       return internals.schema;

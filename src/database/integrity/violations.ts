@@ -67,12 +67,23 @@ function allConstraints(blueprint: Blueprint, hierarchies: readonly Hierarchy[])
   return [...blueprint.parts.values(), ...keys, ...mapped];
 }
 
-const known = new WeakMap<object, readonly Named[]>();
+const known = new WeakMap<object, () => readonly Named[]>();
+
+function constraintsOf(em: EntityManager): readonly Named[] {
+  return remember(known, em.getMetadata(), () => {
+    const constraints = allConstraints(drawBlueprint(em), storageOf(em));
+    return () => constraints;
+  })();
+}
+
+/** For a mapping with run-time types: it has the constraints of `base`, which migrations made, and `added`. */
+export function extendViolations(em: EntityManager, base: EntityManager, added: readonly Named[]): void {
+  known.set(em.getMetadata(), () => [...constraintsOf(base), ...added]);
+}
 
 /** What it means that a constraint, ours or MikroORM's, refused a row. Both arguments are fields of the error. */
 export function violationOf(em: EntityManager, constraint: string | undefined, table?: string): Violation | undefined {
   if (constraint === undefined) return undefined;
-  const constraints = remember(known, em.getMetadata(), () => allConstraints(drawBlueprint(em), storageOf(em)));
-  return constraints.find((named) => named.name === constraint && (!table || (named.table ?? table) === table))
-    ?.violation;
+  const isIt = (named: Named): boolean => named.name === constraint && (!table || (named.table ?? table) === table);
+  return constraintsOf(em).find(isIt)?.violation;
 }

@@ -4,7 +4,7 @@ import type { Database } from '../database.js';
 import { atomically } from './converge.js';
 
 /** The bytes of "cladeql". Servers of different releases must agree on it. */
-const lockKey = 0x636c616465716cn;
+export const lockKey = 0x636c616465716cn;
 
 /** Gives `work` the database's tables to itself, as far as other cladeql processes go. */
 export function withSchemaLock<T>(database: Database, work: (em: EntityManager) => Promise<T>): Promise<T> {

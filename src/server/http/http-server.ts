@@ -29,6 +29,7 @@ export class HttpServer {
       );
     }
     await Promise.all([database.connect(), service.apollo()]);
+    await service.preparing?.();
 
     const server = createServer({ keepAliveTimeout }, this.handler);
     const address = await listen(server, port, host);
