@@ -7,12 +7,14 @@ import {
   type Platform,
   type Type,
 } from '@mikro-orm/core';
-import type { MikroORM } from '@mikro-orm/postgresql';
+import type { EntityManager } from '@mikro-orm/postgresql';
 import { type SqlType, sqlTypeOf } from '../scalars/sql-type.js';
 import type { AliasOf, Column, Entity, Table } from './storage.js';
 
 /** As much of MikroORM as the model reads. */
-export interface Mapping extends Pick<MikroORM, 'em' | 'config'> {
+export interface Mapping {
+  readonly em: Pick<EntityManager, 'getPlatform'>;
+  readonly config: EntityManager['config'];
   getMetadata(): MetadataStorage;
 }
 

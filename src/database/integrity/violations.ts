@@ -15,7 +15,7 @@ export type { Violation };
 interface Named {
   readonly name: string;
   readonly table?: string;
-  readonly violation: Violation | undefined;
+  readonly violation?: Violation | undefined;
 }
 
 function pathOf(entity: Entity, prop: EntityProperty): string {
