@@ -54,7 +54,7 @@ function compile<Result>(
   columns: readonly Column[] | undefined,
   isBatch: boolean,
 ): Compiled<Result> | Promise<Compiled<Result>> {
-  const { reuse } = fetch;
+  const reuse = scope.hasAddedFilters ? undefined : fetch.reuse;
   const variant = reuse && `${reuse.name}${isBatch ? '*' : ''}${scope.guard ? '?' : ''}`;
   const known = reuse?.cache.get(variant) as Compiled<Result> | undefined;
   if (known) return known;

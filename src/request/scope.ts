@@ -9,6 +9,7 @@ import type { Model } from '../model/model.js';
 import type { Entity, Hierarchy, Relation } from '../model/storage.js';
 import type { Visibility } from '../sql/builder.js';
 import { and, byType, type Condition } from '../sql/condition.js';
+import { hasAddedFilters, watchAddedFilters } from './added-filters.js';
 import type { DefaultFilters } from './default-filters.js';
 import type { Guard } from './guard.js';
 import { Answers } from './pending.js';
@@ -48,7 +49,12 @@ export class Scope implements Visibility {
   }
 
   get em(): EntityManager {
-    return this.session.em;
+    return watchAddedFilters(this.session.em, this.session);
+  }
+
+  /** Whether `em.addFilter` was called. Any statement may then be particular to this request. */
+  get hasAddedFilters(): boolean {
+    return hasAddedFilters(this.session) || hasAddedFilters(this.environment.database.orm);
   }
 
   /** Inside a transaction, a read sees what the entity manager has not flushed yet. */
