@@ -1,6 +1,6 @@
 import { CodedError, limitExceeded } from '../errors/coded-error.js';
 import type { Model } from '../model/model.js';
-import type { Column, Entity } from '../model/storage.js';
+import type { Column, Entity, Hierarchy } from '../model/storage.js';
 import { settle } from '../request/pending.js';
 import type { Scope } from '../request/scope.js';
 import { Builder } from '../sql/builder.js';
@@ -20,6 +20,7 @@ interface Compiled<Result> {
   readonly query: Query<Result>;
   readonly values: readonly (string | null)[];
   readonly converts: boolean;
+  readonly hierarchies: ReadonlySet<Hierarchy>;
 }
 
 /** With no window, there is at most one row for each owner. */
@@ -65,7 +66,8 @@ function compile<Result>(
     const query = columns
       ? ownedQuery(write, columns, isBatch, builder)
       : write({ builder, owner: undefined, isEmbedded: false });
-    const compiled = { query, values: builder.values.slice(columns?.length ?? 0), converts: builder.converts };
+    const { converts, hierarchies } = builder;
+    const compiled = { query, values: builder.values.slice(columns?.length ?? 0), converts, hierarchies };
     if (scope.particulars === particulars) reuse?.cache.set(variant, compiled);
     return compiled;
   });
@@ -85,10 +87,11 @@ function explain(error: unknown, converts: boolean): never {
 
 async function run(
   scope: Scope,
-  { query, values, converts }: Compiled<unknown>,
+  { query, values, converts, hierarchies }: Compiled<unknown>,
   keys: readonly Key[],
 ): Promise<Cells[]> {
   const { resultObjects } = scope.environment.config.limits;
+  for (const hierarchy of hierarchies) scope.environment.onRead(hierarchy);
   // Each owner may have one row beyond its page, which tells that there are more.
   const most = resultObjects + keys.length;
   const couldFlood = query.mostRows * Math.max(1, keys.length) > most;

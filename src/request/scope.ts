@@ -21,7 +21,7 @@ export interface Environment {
   readonly database: Database;
   readonly logger: Logger;
   readonly filters: DefaultFilters;
-  /** Told of each hierarchy that a statement is written for. */
+  /** Told of each hierarchy that a statement reads. */
   onRead(hierarchy: Hierarchy): void;
 }
 
@@ -111,7 +111,6 @@ export class Scope implements Visibility {
 
   rules(members: readonly Entity[], relation: Relation | undefined): Condition {
     const { guard } = this;
-    this.environment.onRead((members[0] as Entity).hierarchy);
     return (
       !guard || and([byType(members, (member) => guard.rows(member, 'read')), relation ? guard.across(relation) : true])
     );

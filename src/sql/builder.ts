@@ -1,5 +1,5 @@
 import { CodedError } from '../errors/coded-error.js';
-import type { Column, Entity, Relation } from '../model/storage.js';
+import type { Column, Entity, Hierarchy, Relation } from '../model/storage.js';
 import type { SqlType } from '../scalars/sql-type.js';
 import type { Condition } from './condition.js';
 
@@ -29,6 +29,7 @@ export class Builder {
   readonly values: (string | null)[] = [];
   /** Whether a custom type converts a parameter in SQL, where it may refuse the value. */
   converts = false;
+  readonly hierarchies = new Set<Hierarchy>();
   #aliases = 0;
 
   constructor(readonly visibility: Visibility) {}

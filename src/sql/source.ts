@@ -13,6 +13,7 @@ export interface Source {
 export function openSource(members: readonly Entity[], builder: Builder): Source {
   const { hierarchy } = members[0] as Entity;
   const { root, entities, key } = hierarchy;
+  builder.hierarchies.add(hierarchy);
   const alias = builder.alias();
   const from = `${root.table.sql} ${alias}`;
   if (hierarchy.inheritance !== 'table-per-type') return { hierarchy, members, aliasOf: () => alias, from };
