@@ -11,6 +11,7 @@ import { conformToInterfaces, readInterfaceFields } from './interface-fields.js'
 import { LeafTypes } from './leaf-types.js';
 import type { Binding, Model } from './model.js';
 import { Names } from './names.js';
+import { declaredMeta } from './orm-metadata.js';
 import { readProperties } from './properties.js';
 import { RowTypes } from './row-types.js';
 import type { Entity } from './storage.js';
@@ -41,6 +42,32 @@ function checkListed(config: ModelConfig, { declared, rowTypes, faults }: FieldT
       'it is not a TypeGraphQL type.',
       'List @InterfaceType or @ObjectType classes, or results of createUnionType.',
     );
+  }
+}
+
+function checkMentioned(mentioned: ReadonlySet<unknown>, { declared, rowTypes, faults }: FieldTools): void {
+  for (const token of mentioned) {
+    if (typeof token !== 'function' || rowTypes.typeOf(token) || declared.isDecorated(token)) continue;
+    const meta = declaredMeta(token as Class);
+    if (!meta || meta.embeddable || meta.abstract) continue;
+    faults.add(meta.className, 'a field has this type, but it is not listed.', 'Add it to entities.');
+  }
+}
+
+function checkBatched(entities: readonly Entity[], { declared, faults }: FieldTools): void {
+  const holders = [...entities.flatMap(({ lineage }) => lineage), ...declared.resolverClasses] as Class[];
+  for (const holder of new Set(holders)) {
+    for (const [name, { batched }] of memberDeclarations(holder)) {
+      const isFieldResolver = declared.storage.fieldResolvers.some(
+        ({ kind, target, methodName }) => kind === 'external' && target === holder && methodName === name,
+      );
+      if (!batched || isFieldResolver) continue;
+      faults.add(
+        `${holder.name}.${name}`,
+        '@Batched is not on a @FieldResolver.',
+        'Move it to one, in a resolver class.',
+      );
+    }
   }
 }
 
@@ -79,6 +106,8 @@ export function buildModel(orm: MikroORM, config: ModelConfig): BuiltModel {
   conformToInterfaces(rowTypes.all, bindingsOf, tools);
   rowTypes.linkSubtypes();
   checkListed(config, tools);
+  checkMentioned(mentioned, tools);
+  checkBatched(entities, tools);
 
   const model: Model = {
     entities,

@@ -9,6 +9,14 @@ function setField(type: RowType, field: Field): void {
   (type.fields as Map<string, Field>).set(field.name, field);
 }
 
+/** The column's own scalar refines `String` or `Number`, but cannot be one of these. */
+const CONTRADICTIONS = new Map<unknown, readonly string[]>([
+  [String, ['Int', 'Float', 'Boolean']],
+  [Number, ['String', 'Boolean']],
+  [Boolean, ['String', 'Int', 'Float']],
+  [Date, ['String', 'Int', 'Float', 'Boolean']],
+]);
+
 /** A declared field takes its shape from the implementations, since they know the storage. */
 function shapeFromMembers(type: RowType, declared: DeclaredField, { rowTypes, leafTypes, faults }: FieldTools): Field {
   const { name, propertyName, description, deprecationReason, nullable } = declared;
@@ -19,7 +27,9 @@ function shapeFromMembers(type: RowType, declared: DeclaredField, { rowTypes, le
   if (!first) return { ...common, kind: 'custom' };
   if (first.kind === 'embedded') return { ...first, ...common };
   if (first.kind === 'scalar') {
-    const agree = stored.every((shape) => shape.kind === 'scalar' && shape.type === first.type);
+    const agree =
+      stored.every((shape) => shape.kind === 'scalar' && shape.type === first.type) &&
+      !CONTRADICTIONS.get(declared.token)?.includes(first.type.name);
     const named = leafTypes.named(declared.token) ?? SCALAR_OF_BUILT_IN.get(declared.token) ?? first.type;
     const keepsColumnType =
       agree && (first.type.name === 'ID' || (!leafTypes.named(declared.token) && stored.length === shapes.length));

@@ -34,7 +34,10 @@ export class Names {
 
   /** The name of a user's type, after `names.types`. */
   claim(name: string, owner: string = name): string {
-    const chosen = this.#setting('types', owner) ?? this.#setting('types', name) ?? name;
+    return this.#take(this.#setting('types', owner) ?? this.#setting('types', name) ?? name, owner);
+  }
+
+  #take(chosen: string, owner: string): string {
     const rival = this.#owners.get(chosen);
     const mend = `Rename it, for example with names: { types: { ${owner}: '…' } }.`;
     if (rival) this.faults.add(owner, `the GraphQL name ${chosen} is already taken by ${rival}.`, mend);
@@ -51,7 +54,8 @@ export class Names {
   /** `PurchaseOrder`, or `Purchase_Order` when that is taken. With no suffix the underscore comes last. */
   generate(stem: string, suffix = ''): string {
     const name = this.#owners.has(stem + suffix) ? `${stem}_${suffix}` : stem + suffix;
-    return this.claim(name);
+    // A setting that renamed a user's type has made way for this one, and is not meant for it too.
+    return this.#unused.has(`types.${name}`) ? this.claim(name) : this.#take(name, name);
   }
 
   pluralOf(name: string): string {
