@@ -1,6 +1,7 @@
 import type { EntityMetadata, EntityProperty } from '@mikro-orm/core';
 import { GraphQLID } from 'graphql';
 import type { TypeToken } from '../declare/declarations.js';
+import { isForeignScalar } from '../scalars/scalars.js';
 import type { DeclaredTypes } from './declared-types.js';
 import { type Exposed, exposedMembers } from './exposure.js';
 import type { Faults } from './faults.js';
@@ -140,6 +141,7 @@ export class FieldShapes {
         !!stored &&
         !member.declared?.wrapped &&
         !member.prop?.accessor &&
+        (field?.kind !== 'scalar' || !isForeignScalar(field.type)) &&
         (field?.kind !== 'embedded' || field.type.plain);
     }
     const description = type?.description ?? meta.comment;

@@ -3,7 +3,7 @@ import type { ScalarProperty } from '../model/storage.js';
 import { checkText } from '../scalars/parse-values.js';
 import { ValueError } from '../scalars/value-error.js';
 import { and, type Condition, not, type Operator } from '../sql/condition.js';
-import type { InputObject, InputReader } from './input-reader.js';
+import { type InputObject, InputReader } from './input-reader.js';
 
 export const EQUALITY = ['eq', 'neq', 'in', 'notIn'] as const;
 export const ORDERING = ['lt', 'lte', 'gt', 'gte'] as const;
@@ -56,17 +56,27 @@ function readOperator(
   return name === 'neq' || name === 'notIn' ? not(condition) : condition;
 }
 
-/** Reads `{ eq: …, lt: … }`. */
+function canHold(property: ScalarProperty, value: unknown): boolean {
+  return new InputReader(undefined).attempt([], () => property.write(value)) !== undefined;
+}
+
+/** Reads `{ eq: …, lt: … }`. With `isOneOfSeveral`, a value that this column cannot hold is meant for another table. */
 export function readComparisons(
   property: ScalarProperty,
   input: unknown,
   path: InputPath,
   reader: InputReader,
+  isOneOfSeveral = false,
 ): Condition {
   const insensitive = (input as InputObject).mode === 'INSENSITIVE';
   const conditions = reader.entries(path, input).map(([name, value]) => {
     if (name === 'mode') return true;
-    if (value !== null) return readOperator(property, name, value, insensitive, [...path, name], reader);
+    if (value !== null) {
+      const isSifted = isOneOfSeveral && OF_VALUES.includes(name);
+      if (isSifted && !Array.isArray(value) && !canHold(property, value)) return name === 'neq';
+      const held = isSifted && Array.isArray(value) ? value.filter((item) => canHold(property, item)) : value;
+      return readOperator(property, name, held, insensitive, [...path, name], reader);
+    }
     return reader.nullCondition(
       [...path, name],
       `${name} cannot be null. Use isNull to test for null, or leave the condition out.`,

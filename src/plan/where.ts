@@ -59,6 +59,14 @@ function readStored(
   return and([isPresent, readLogic(input, path, reader, readMember)]);
 }
 
+/** Whether the tables behind one field have keys of different kinds, such as integers in one and UUIDs in another. */
+function hasMixedKeys({ storage }: Member): boolean {
+  const kinds = [...storage.keys()].map((property) =>
+    property.kind === 'scalar' && property.prop.primary ? property.column.type.kind : undefined,
+  );
+  return kinds.some((kind) => kind !== kinds[0]) && !kinds.includes(undefined);
+}
+
 /** The targets' filter is read once, however many relations stand behind the name. */
 function readRelated(
   subject: Subject,
@@ -103,6 +111,9 @@ export function readWhere(subject: Subject, input: unknown, path: InputPath, rea
     const embeddedType = !subject.isCode && member.field?.kind === 'embedded' ? member.field.type : undefined;
     let related: ((relation: Relation) => Condition) | undefined;
     const conditions = [...member.storage].map(([property, entities]) => {
+      if (property.kind === 'scalar' && member.storage.size > 1 && hasMixedKeys(member)) {
+        return ofType(entities, readComparisons(property, value, at, reader, true));
+      }
       const condition =
         property.kind === 'scalar' || property.kind === 'embedded'
           ? (readStored(property, embeddedType, value, at, reader) ?? false)

@@ -1,8 +1,9 @@
+import { isDate } from 'node:util/types';
 import type { GraphQLFieldResolver, GraphQLResolveInfo } from 'graphql';
 import { unwrap } from '../model/instances.js';
 import { groupBy } from '../model/maps.js';
 import type { Binding, Model } from '../model/model.js';
-import type { Entity } from '../model/storage.js';
+import type { Entity, ScalarProperty } from '../model/storage.js';
 import type { BatchBehaviour, BatchCall } from '../plan/behaviour.js';
 import { argumentsOf } from '../plan/plan.js';
 import { adopt, asError } from './adoption.js';
@@ -63,8 +64,24 @@ export function customBehaviour(compute: Compute): BatchBehaviour<unknown> {
   };
 }
 
-/** A field of a row that user code answers. It gets real instances, with what it declared it needs. */
-export function instanceBehaviour(model: Model, fieldName: string, compute: Compute): BatchBehaviour<Row> {
+/** An instance's value as the column would have given it. A `Date` has lost the microseconds that the row still has. */
+function presented(property: ScalarProperty, value: unknown, row: Row): unknown {
+  const text = !property.converted && isDate(value) ? row.text(property.column) : null;
+  const stored = text === null ? undefined : property.read(text);
+  const isUnchanged = typeof stored === 'string' && Date.parse(stored) === (value as Date).getTime();
+  return isUnchanged ? stored : property.present(value);
+}
+
+/**
+ * A field of a row that user code answers. It gets real instances, with what it declared it needs. `presents` makes a
+ * stored property's value fit for one of our scalars.
+ */
+export function instanceBehaviour(
+  model: Model,
+  fieldName: string,
+  compute: Compute,
+  presents = true,
+): BatchBehaviour<Row> {
   const bindingOf = (entity: Entity): Binding => model.bindingsOf(entity).get(fieldName) as Binding;
   const needsOf = (entity: Entity): string[] => {
     const { needs, property, propertyName } = bindingOf(entity);
@@ -83,11 +100,12 @@ export function instanceBehaviour(model: Model, fieldName: string, compute: Comp
         ),
         call,
       );
+      if (!presents) return values;
       return values.map((value, index) => {
         const { property } = bindingOf((rows[index] as Row).entity);
         const isConverted =
           property?.kind === 'scalar' && value !== null && value !== undefined && !(value instanceof Error);
-        return isConverted ? property.present(unwrap(value)) : value;
+        return isConverted ? presented(property, unwrap(value), rows[index] as Row) : value;
       });
     },
   };

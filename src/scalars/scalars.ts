@@ -1,4 +1,13 @@
-import { GraphQLError, GraphQLScalarType, Kind, valueFromASTUntyped, type ValueNode } from 'graphql';
+import {
+  GraphQLError,
+  type GraphQLNamedType,
+  GraphQLScalarType,
+  isScalarType,
+  isSpecifiedScalarType,
+  Kind,
+  valueFromASTUntyped,
+  type ValueNode,
+} from 'graphql';
 import { instantOf, parseDay, parseInstant, parseTime } from './dates.js';
 import { parseBigInt, parseBytes, parseDecimal, parseUuid } from './parse-values.js';
 
@@ -92,6 +101,11 @@ const byName = new Map(
     GraphQLJSON,
   ].map((scalar) => [scalar.name, scalar]),
 );
+
+/** Whether a type is a scalar of the user's or of another library, whose `serialize` we know nothing of. */
+export function isForeignScalar(type: GraphQLNamedType): boolean {
+  return isScalarType(type) && !isSpecifiedScalarType(type) && byName.get(type.name) !== type;
+}
 
 /** Ours, in place of another library's scalar of the same name: a schema can hold only one. */
 export function ownScalar(scalar: GraphQLScalarType): GraphQLScalarType {

@@ -16,6 +16,7 @@ import {
   withMiddleware,
 } from '../read/user-code.js';
 import { embeddedBehaviour, scalarBehaviour } from '../read/values.js';
+import { isForeignScalar } from '../scalars/scalars.js';
 import type { Catalog } from './catalog.js';
 
 function resolverOf(catalog: Catalog, declared: DeclaredField): Resolver {
@@ -49,12 +50,13 @@ function relationBehaviour(
 function unguarded(catalog: Catalog, field: Field, { property, propertyName, declared }: Binding): Behaviour {
   if (property?.kind === 'one' || property?.kind === 'many')
     return relationBehaviour(catalog, field as RelationField, property, declared);
-  // An accessor or middleware may change the value, so it is read from an instance.
-  const isDirect = !declared?.wrapped && !(property?.prop?.accessor && !property.prop.primary);
+  // An accessor or middleware may change the value, and a user's scalar expects it as the entity holds it.
+  const isForeign = field.kind === 'scalar' && isForeignScalar(field.type);
+  const isDirect = !isForeign && !declared?.wrapped && !(property?.prop?.accessor && !property.prop.primary);
   if (isDirect && property?.kind === 'scalar') return scalarBehaviour(property, (field as ScalarField).type);
   if (isDirect && property?.kind === 'embedded' && field.kind === 'embedded' && field.type.plain)
     return embeddedBehaviour(property);
-  return instanceBehaviour(catalog.model, field.name, computeOf(catalog, propertyName, declared));
+  return instanceBehaviour(catalog.model, field.name, computeOf(catalog, propertyName, declared), !isForeign);
 }
 
 /** Classes that inherit a field share its behaviour, and so one statement serves rows of them all. */
