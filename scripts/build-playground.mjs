@@ -13,6 +13,8 @@ const { outputFiles, metafile } = await build({
   entryPoints: {
     graphiql: 'playground/graphiql/main.tsx',
     model: 'playground/model/main.tsx',
+    // ELK is under the Eclipse Public License, and so has a file to itself.
+    'model-worker': 'elkjs/lib/elk-worker.min.js',
     'editor-worker': 'monaco-editor/editor/editor.worker.js',
     'json-worker': 'monaco-editor/languages/features/json/json.worker.js',
     'graphql-worker': 'monaco-graphql/esm/graphql.worker.js',
@@ -37,9 +39,10 @@ function licences() {
     .sort()
     .map((folder) => {
       const read = (name) => readFileSync(join(folder, name), 'utf8');
-      const { name, version, license = 'see below' } = JSON.parse(read('package.json'));
+      const { name, version, license = 'see below', repository } = JSON.parse(read('package.json'));
       const texts = readdirSync(folder).filter((file) => /^(licen[cs]e|thirdpartynotices)/i.test(file));
-      return [`${name} ${version} (${license})`, ...texts.map(read)].join('\n\n');
+      const source = repository?.url ?? repository ?? 'see the package';
+      return [`${name} ${version} (${license}); source: ${source}`, ...texts.map(read)].join('\n\n');
     });
 }
 

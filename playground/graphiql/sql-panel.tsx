@@ -8,6 +8,9 @@ const counted = (count: number, noun: string): string =>
 
 const cost = (rows: number, milliseconds: number): string => `${counted(rows, 'row')} · ${milliseconds.toFixed(1)} ms`;
 
+/** A long list of columns would push the table out of sight. */
+const abridged = (sql: string): string => sql.replace(/^select (?:(?! from ).){30,} from /, 'select … from ');
+
 function formatted(sql: string): string {
   try {
     return formatDialect(sql, { dialect: postgresql, expressionWidth: 80 });
@@ -23,7 +26,7 @@ function StatementRow({ sql, rows, milliseconds }: Statement): ReactNode {
     <li>
       <details onToggle={(event) => setOpen(event.currentTarget.open)}>
         <summary>
-          <code>{sql}</code>
+          <code>{abridged(sql)}</code>
           <span>{cost(rows, milliseconds)}</span>
         </summary>
         {isOpen && <pre>{formatted(sql)}</pre>}

@@ -2,7 +2,7 @@ import { select } from 'd3-selection';
 import { type D3ZoomEvent, zoom, zoomIdentity } from 'd3-zoom';
 import { type ReactNode, useCallback, useLayoutEffect, useRef, useState } from 'react';
 import type { Layout } from './layout.js';
-import { Arrowheads, CardShape, EdgeShape, GroupShape } from './shapes.js';
+import { Arrowheads, CardShape, EdgeShape } from './shapes.js';
 
 interface DiagramProps {
   readonly layout: Layout;
@@ -44,11 +44,16 @@ export function Diagram({ layout, focus, found }: DiagramProps): ReactNode {
       <svg ref={svg} aria-label="Diagram of the model">
         <Arrowheads />
         <g ref={canvas}>
-          {layout.groups.map((group, index) => (
-            <GroupShape key={index} {...group} />
+          {layout.groups.map(({ x, y, width, height }, index) => (
+            <rect key={index} className="group" x={x} y={y} width={width} height={height} rx="10" />
           ))}
           {layout.edges.map((edge, index) => (
             <EdgeShape key={index} edge={edge} dimmed={!!lit && !touching.includes(edge)} />
+          ))}
+          {layout.groups.map(({ x, y, caption }, index) => (
+            <text key={index} className="group-caption" x={x + 10} y={y + 18}>
+              {caption}
+            </text>
           ))}
           {layout.cards.map((card) => (
             <CardShape

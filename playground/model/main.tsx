@@ -1,15 +1,15 @@
 import './page.css';
 import './diagram.css';
-import { type ReactNode, useMemo, useState, useSyncExternalStore } from 'react';
+import { type ReactNode, useEffect, useMemo, useState, useSyncExternalStore } from 'react';
 import type { ModelOutline, TypeOutline } from '../../src/server/playground/page-data.js';
 import { mount } from '../mount.js';
 import { Diagram } from './diagram.js';
-import { layOut } from './layout.js';
+import { type Layout, layOut } from './layout.js';
 import { Legend, TypeDetails, TypeList } from './sidebar.js';
 import { viewOf } from './view.js';
 
-/** With more types than this, cards that list their fields no longer fit a screen at a readable size. */
-const mostTypesWithFields = 14;
+/** With more types than these, a diagram with that detail no longer fits a screen at a readable size. */
+const mostTypes = { withFields: 10, withLabels: 20 };
 
 function onHashChange(listener: () => void): () => void {
   addEventListener('hashchange', listener);
@@ -41,9 +41,15 @@ function ModelPage({ model }: { model: ModelOutline }): ReactNode {
   const [interfaces, setInterfaces] = useState(true);
 
   const view = useMemo(() => viewOf(model, { focus, relations, interfaces }), [model, focus, relations, interfaces]);
-  const fields = chosenFields ?? view.types.length <= mostTypesWithFields;
-  const layout = useMemo(() => layOut(view, fields), [view, fields]);
+  const fields = chosenFields ?? view.types.length <= mostTypes.withFields;
+  const [layout, setLayout] = useState<Layout | Error>();
+  useEffect(() => {
+    // The worker answers in order, so the last layout asked for is the one that stays.
+    const labels = fields || view.types.length <= mostTypes.withLabels;
+    layOut(view, { fields, labels }).then(setLayout, (error: unknown) => setLayout(new Error(String(error))));
+  }, [view, fields]);
   const listed = model.types.filter((type) => matches(type, search)).sort((a, b) => a.name.localeCompare(b.name));
+  const found = search && !focus ? new Set(listed.map(({ name }) => name)) : undefined;
 
   return (
     <>
@@ -71,11 +77,11 @@ function ModelPage({ model }: { model: ModelOutline }): ReactNode {
         />
         {focused ? <TypeDetails type={focused} links={model.links} /> : <TypeList types={listed} />}
       </nav>
-      <Diagram
-        layout={layout}
-        focus={focus}
-        found={search && !focus ? new Set(listed.map(({ name }) => name)) : undefined}
-      />
+      {layout && !(layout instanceof Error) ? (
+        <Diagram layout={layout} focus={focus} found={found} />
+      ) : (
+        <p role="status">{layout ? `This view could not be drawn: ${layout.message}` : 'Drawing…'}</p>
+      )}
       <Legend />
     </>
   );

@@ -1,17 +1,7 @@
 import type { ReactNode } from 'react';
-import { type Card, type Layout, metrics, type Point } from './layout.js';
+import { metrics } from './cards.js';
+import type { Layout } from './layout.js';
 import { isRelation } from './view.js';
-
-/** Rounds the corners of a line by curving from one segment's middle to the next. */
-function pathThrough(points: readonly Point[]): string {
-  const steps = points.map(({ x, y }, index) => {
-    const next = points[index + 1];
-    if (index === 0 || !next) return `${index === 0 ? 'M' : 'L'}${x},${y}`;
-    const previous = points[index - 1] ?? next;
-    return `L${(x + previous.x) / 2},${(y + previous.y) / 2} Q${x},${y} ${(x + next.x) / 2},${(y + next.y) / 2}`;
-  });
-  return steps.join(' ');
-}
 
 const heads = {
   subtype: 'M1,1 L13,7 L1,13 Z',
@@ -37,33 +27,25 @@ export function Arrowheads(): ReactNode {
 }
 
 export function EdgeShape({ edge, dimmed }: { edge: Layout['edges'][number]; dimmed: boolean }): ReactNode {
-  const { link, label, points, x, y } = edge;
+  const { link, label, points } = edge;
   return (
     <g className={`edge ${link.kind}`} data-dimmed={dimmed}>
-      {link.pivot && <title>{`Through the table ${link.pivot}`}</title>}
-      <path d={pathThrough(points)} markerStart={`url(#${isRelation(link) ? link.kind : 'subtype'})`} />
+      {link.field && <title>{`${link.from}.${link.field}${link.pivot ? `, through ${link.pivot}` : ''}`}</title>}
+      <path
+        d={`M${points.map(({ x, y }) => `${x},${y}`).join(' ')}`}
+        markerStart={`url(#${isRelation(link) ? link.kind : 'subtype'})`}
+      />
       {label && (
-        <text x={x} y={y + 4}>
-          {label}
+        <text x={label.x + label.width / 2} y={label.y + 11}>
+          {link.field}
         </text>
       )}
     </g>
   );
 }
 
-export function GroupShape({ x, y, width, height, caption }: Layout['groups'][number]): ReactNode {
-  return (
-    <g className="group" transform={`translate(${x - width / 2},${y - height / 2})`}>
-      <rect width={width} height={height} rx="10" />
-      <text x="4" y="-5">
-        {caption}
-      </text>
-    </g>
-  );
-}
-
 interface CardProps {
-  readonly card: Card;
+  readonly card: Layout['cards'][number];
   readonly dimmed: boolean;
   readonly focused: boolean;
   onHover(name: string | undefined): void;
@@ -82,7 +64,7 @@ export function CardShape({ card, dimmed, focused, onHover }: CardProps): ReactN
       onPointerEnter={() => onHover(type.name)}
       onPointerLeave={() => onHover(undefined)}
     >
-      <g transform={`translate(${x - width / 2},${y - height / 2})`}>
+      <g transform={`translate(${x},${y})`}>
         <rect width={width} height={height} rx="6" />
         <text className="name" x={padding} y="19">
           {type.name}

@@ -1,4 +1,5 @@
 import {
+  assertObjectType,
   getNamedType,
   type GraphQLField,
   type GraphQLInputFieldMap,
@@ -9,6 +10,7 @@ import {
   parse,
   print,
 } from 'graphql';
+import { remember } from '../../model/maps.js';
 import type { Field, Model, RelationField, RowType } from '../../model/model.js';
 import { lowerFirst, upperFirst } from '../../model/names.js';
 
@@ -62,14 +64,18 @@ function example(comment: string, operation: string): string {
   return `# ${comment}\n${print(parse(operation))}\n`;
 }
 
-function listExample({ type, root }: Listed): string {
+function listExample({ type, root }: Listed, schema: GraphQLSchema): string {
   // Siblings may give one name different types, which a single selection cannot hold.
-  const taken = new Set(type.fields.keys());
+  const typeByName = new Map<string, string>();
   const subtypes = type.subtypes.filter(({ kind }) => kind === 'object').slice(0, 4);
   const fragments = subtypes.flatMap((subtype) => {
-    const own = scalarsOf(subtype).filter(({ name }) => !taken.has(name));
+    const served = assertObjectType(schema.getType(subtype.name)).getFields();
+    const fits = (name: string): boolean => {
+      const written = String(served[name]?.type);
+      return remember(typeByName, name, () => written) === written;
+    };
+    const own = scalarsOf(subtype).filter(({ name }) => !type.fields.has(name) && fits(name));
     const names = own.slice(0, 2).map(({ name }) => name);
-    for (const name of names) taken.add(name);
     return names.length > 0 ? [`... on ${subtype.name} { ${names.join(' ')} }`] : [];
   });
   const [relation] = relationsOf(type, 'one');
@@ -136,6 +142,6 @@ export function exampleOperations(model: Model, schema: GraphQLSchema): string[]
   const main = best(lists, ({ type }) => rank(type) * 1000 + relationCount(type) + type.members.length);
   if (!main) return [];
   const search = [main, ...lists].map(searchExample).find(Boolean);
-  const examples = [listExample(main), nestedExample(lists), search, subscriptionExample(main, schema)];
+  const examples = [listExample(main, schema), nestedExample(lists), search, subscriptionExample(main, schema)];
   return examples.filter((text) => text !== undefined);
 }
