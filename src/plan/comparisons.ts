@@ -1,6 +1,6 @@
 import type { InputPath } from '../errors/coded-error.js';
 import type { ScalarProperty } from '../model/storage.js';
-import { checkText } from '../scalars/parse-values.js';
+import { checkText, parseDecimal } from '../scalars/parse-values.js';
 import { ValueError } from '../scalars/value-error.js';
 import { and, type Condition, not, type Operator } from '../sql/condition.js';
 import { type InputObject, InputReader } from './input-reader.js';
@@ -22,6 +22,13 @@ function searchText(property: ScalarProperty, value: unknown): string {
     if (!(error instanceof ValueError)) throw error;
   }
   return checkText(String(value));
+}
+
+/** An interface, or a `@Field`, may serve an integer column as a `Float` or `Decimal`. */
+function operandText(property: ScalarProperty, value: unknown): string {
+  const { column, converted, list, prop } = property;
+  const isWhole = !converted && !list && !prop.primary && ['integer', 'bigint'].includes(column.type.kind);
+  return isWhole && /[.e]/.test(String(value)) ? parseDecimal(value) : property.write(value);
 }
 
 function readOperator(
@@ -46,7 +53,7 @@ function readOperator(
   const operator = POSITIVE[name] ?? (name as Operator);
   const isSearch = !isJson && (SEARCH as readonly string[]).includes(name);
   const text = (item: unknown, at: InputPath): string =>
-    reader.attempt(at, () => (isSearch ? searchText(property, item) : property.write(item))) ?? '';
+    reader.attempt(at, () => (isSearch ? searchText(property, item) : operandText(property, item))) ?? '';
   const takesList = operator === 'in' || (list && name !== 'has');
   const values = takesList
     ? reader.items(path, value).map((item, index) => text(item, [...path, index]))

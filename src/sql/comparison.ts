@@ -17,6 +17,12 @@ function listComparison({ column, operator, values }: Comparison, sql: string, b
   return `${sql}${isInteger ? '::bigint[]' : ''} ${symbol} ${builder.bind(arrayText(values))}`;
 }
 
+/** Wide enough for the values, whatever integers the column can hold. */
+function numberType({ column: { type }, values }: Comparison): string | undefined {
+  if (type.kind !== 'integer' && type.kind !== 'bigint') return undefined;
+  return values.some((value) => /[.e]/.test(value)) ? 'numeric' : 'bigint';
+}
+
 export function comparisonSql(comparison: Comparison, source: Source, builder: Builder): string {
   const { column, operator, values, insensitive } = comparison;
   const { type, readSql, writeSql } = column;
@@ -37,7 +43,7 @@ export function comparisonSql(comparison: Comparison, source: Source, builder: B
     insensitive || (type.kind === 'other' && !source.hierarchy.key.some((part) => part.value.column === column));
   const left = insensitive ? `lower(${text})` : isTextual ? text : stored;
   const convert = insensitive ? (sql: string) => `lower(${sql})` : isTextual ? undefined : writeSql;
-  const cast = isTextual || writeSql ? 'text' : type.kind === 'integer' ? 'bigint' : undefined;
+  const cast = isTextual || writeSql ? 'text' : numberType(comparison);
   builder.converts ||= !!writeSql && !isTextual;
   if (operator !== 'in') {
     const parameter = builder.bind(value, writeSql && !isTextual ? undefined : cast);
