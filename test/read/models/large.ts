@@ -1,7 +1,7 @@
 import 'reflect-metadata';
 import { Collection, type Rel } from '@mikro-orm/core';
 import { Entity, Index, ManyToOne, OneToMany, PrimaryKey, Property } from '@mikro-orm/decorators/legacy';
-import { Field, InterfaceType, ObjectType } from 'type-graphql';
+import { Field, ID, InterfaceType, ObjectType } from 'type-graphql';
 
 @InterfaceType()
 export abstract class Dated {
@@ -14,7 +14,7 @@ export abstract class Dated {
 @Index({ properties: ['at', 'id'] })
 @Index({ properties: ['seenAt', 'id'] })
 export class Thread {
-  @PrimaryKey({ type: 'integer' }) id!: number;
+  @Field(() => ID) @PrimaryKey({ type: 'integer' }) id!: number;
   @Property({ type: 'datetime' }) at!: Date;
   @Property({ type: 'datetime', nullable: true }) seenAt?: Date;
   @Field(() => [Reply]) @OneToMany(() => Reply, 'thread') replies = new Collection<Reply>(this);
