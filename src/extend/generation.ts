@@ -93,8 +93,12 @@ export async function buildWhatFits(foundation: Foundation, types: readonly Stor
   for (const type of types) {
     if (fitting.types.includes(type)) continue;
     const next = await attempt([...new Set([...fitting.types, ...withTargets(type, types)])]);
-    if (next instanceof SetupError) reasons.set(type, next.message);
-    else [fitting] = await Promise.all([next, fitting.engine.close()]);
+    if (next instanceof SetupError) {
+      reasons.set(type, next.message);
+      continue;
+    }
+    await fitting.engine.close();
+    fitting = next;
   }
   for (const [{ definition }, reason] of reasons) {
     const message = 'A type defined at run time no longer fits the model, and is left out. Its data is kept.';

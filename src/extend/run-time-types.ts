@@ -1,4 +1,4 @@
-import type { Database, Session, StopListening } from '../database/database.js';
+import type { Database, Session } from '../database/database.js';
 import type { Context } from '../declare/context.js';
 import type { RunTimeTypesConfig, TypeDefiner, TypeDefinition } from '../declare/type-definition.js';
 import type { Engine } from '../engine/engine.js';
@@ -27,7 +27,7 @@ export class RunTimeTypes {
   #version = versionOf([]);
   #loaded = false;
   #loading: Promise<void> | undefined;
-  #listening: StopListening | undefined;
+  #listening = false;
   #refreshing: Promise<unknown> = Promise.resolve();
   #retry: NodeJS.Timeout | undefined;
   #closed = false;
@@ -61,7 +61,8 @@ export class RunTimeTypes {
       const { database } = this.#foundation;
       const catchUp = (): void => void this.#catchUp();
       // Only one process can open the embedded database.
-      if (!database.embedded) this.#listening ??= await database.listen(CHANNEL, catchUp, catchUp);
+      if (!database.embedded && !this.#listening) await database.listen(CHANNEL, catchUp, catchUp);
+      this.#listening = true;
       await this.#refresh();
       this.#loaded = true;
     };

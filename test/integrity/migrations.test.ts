@@ -1,4 +1,5 @@
 import { defineEntity, p } from '@mikro-orm/core';
+import { annotate, Extensible } from 'cladeql';
 import { entities as publishing } from '../../examples/publishing/model/index.js';
 import { entities as social } from '../../examples/social/model/index.js';
 import { migrateDown } from '../../src/database/migrations/migrator.js';
@@ -153,4 +154,79 @@ test('dev names the rule that stored rows break, and changes no row', async () =
 test('a mapping that asks for no foreign keys gets none', async () => {
   await project.model(assets(), { schemaGenerator: { createForeignKeyConstraints: false } });
   expect((await project.create())?.source).not.toContain('foreign key');
+});
+
+test('composite keys, union pivots, lists of enums and partial uniques', async () => {
+  const key = { tenant: p.text().primary(), id: p.integer().primary() };
+  const Doc = defineEntity({
+    name: 'Doc',
+    abstract: true,
+    discriminatorColumn: 'kind',
+    properties: { ...key, title: p.text().nullable(), live: p.boolean().default(true) },
+  });
+  const Memo = defineEntity({
+    name: 'Memo',
+    extends: Doc,
+    uniques: [{ properties: ['title'], where: 'live' }] as never,
+    properties: { state: p.enum(['draft']).nullable(), marks: p.enum(['a']).array().nullable() },
+  });
+  const Report = defineEntity({
+    name: 'Report',
+    extends: Doc,
+    properties: { state: p.enum(['filed']).nullable(), marks: p.enum(['b']).array().nullable() },
+  });
+  const Image = defineEntity({ name: 'Image', properties: { id: p.integer().primary() } });
+  const Sound = defineEntity({ name: 'Sound', properties: { id: p.integer().primary() } });
+  const Card = defineEntity({
+    name: 'Card',
+    properties: {
+      id: p.integer().primary(),
+      memo: () => p.manyToOne(Memo).nullable(),
+      cover: () => p.manyToOne([Image, Sound]).nullable(),
+      media: () =>
+        p
+          .manyToMany([Image, Sound] as never)
+          .pivotTable('card_media')
+          .discriminator('medium'),
+    },
+  });
+  await migrateTo([Doc, Memo, Report, Image, Sound, Card]);
+  await project.run(`insert into doc (tenant, id, kind, title, live) values
+    ('t', 1, 'memo', 'x', true), ('t', 2, 'memo', 'x', false), ('t', 3, 'report', 'x', true), ('t', 4, 'report', 'x', true)`);
+  await project.run("insert into sound values (1); insert into card (id, memo_tenant, memo_id) values (1, 't', 1)");
+  await project.run("update card set cover_type = 'sound', cover_id = 1");
+  await project.run("update doc set marks = '{b}', state = 'filed' where kind = 'report'");
+  await project.run("insert into card_media (card_id, medium_type, medium_id) values (1, 'sound', 1)");
+  for (const [sql, constraint] of [
+    ['update doc set live = true', 'cladeql_unique_doc_title'],
+    ["update doc set marks = '{b}'", 'cladeql_enum_doc_marks'],
+    ['update card set memo_id = 3', 'cladeql_only_card_memo'],
+    ["update card set cover_type = 'image'", 'cladeql_foreign_card_cover_id_image'],
+    ["update card_media set medium_type = 'image'", 'cladeql_foreign_card_media_medium_id_image'],
+  ]) {
+    await expect(project.run(sql)).rejects.toThrow(constraint);
+  }
+  await project.run('delete from sound');
+  expect(await project.rows('select cover_id from card union all select medium_id from card_media')).toEqual([[null]]);
+});
+
+test('a subtype may change from pooled enum values to its own, and become extensible', async () => {
+  const tickets = (open: boolean) => {
+    const Ticket = defineEntity({
+      name: 'Ticket',
+      discriminatorColumn: 'kind',
+      properties: { id: p.integer().primary() },
+    });
+    const subtype = (name: string, levels: string[]) =>
+      defineEntity({ name, extends: Ticket, properties: { level: p.enum(levels) } });
+    if (open) annotate(Ticket, { class: [Extensible()] });
+    return [Ticket, subtype('Bug', ['low', 'high']), ...(open ? [subtype('Idea', ['high', 'someday'])] : [])];
+  };
+  await migrateTo(tickets(false));
+  await migrateTo(tickets(true));
+  await project.run("insert into ticket (kind, level) values ('idea', 'someday'), ('cladeql:Ticket:1', null)");
+  await project.run('delete from ticket');
+  await migrateDown(project.database, project.files);
+  await expect(project.run("insert into ticket (kind, level) values ('bug', 'someday')")).rejects.toThrow('check');
+  await expect(project.run("insert into ticket (kind) values ('cladeql:Ticket:1')")).rejects.toThrow('check');
 });

@@ -20,6 +20,7 @@ export function clearDatabase(database: Database): Promise<void> {
   });
 }
 
+/** Those of the entities in code, and of the types defined at run time. */
 async function existingTables(database: Database, em: EntityManager): Promise<string[]> {
   const names =
     tableNames.get(database) ??
@@ -27,6 +28,10 @@ async function existingTables(database: Database, em: EntityManager): Promise<st
       .getTables()
       .map((table) => table.getQuotedName());
   tableNames.set(database, names);
-  const sql = 'select name from json_array_elements_text(?::json) as name where to_regclass(name) is not null';
-  return (await em.execute<{ name: string }[]>(sql, [JSON.stringify(names)])).map(({ name }) => name);
+  const sql = `select name from json_array_elements_text(?::json) as name where to_regclass(name) is not null
+    union all select format('%I.%I', schemaname, tablename) from pg_tables
+    where schemaname = ? and tablename ~ '^cladeql_type_[0-9]+$'`;
+  return (await em.execute<{ name: string }[]>(sql, [JSON.stringify(names), em.config.get('schema', 'public')])).map(
+    ({ name }) => name,
+  );
 }
