@@ -1,4 +1,5 @@
 import { CommanderError } from 'commander';
+import { basename } from 'node:path';
 import { inspect } from 'node:util';
 import { SetupError } from '../errors/setup-error.js';
 import { messageOf, note } from './output.js';
@@ -8,6 +9,9 @@ const MISUSED = 2;
 
 /** A terminal and npm each pass on the same Ctrl-C. */
 const ECHO_MILLISECONDS = 1000;
+const PARENT_CHECK_MILLISECONDS = 200;
+
+const firstParent = process.ppid;
 
 /** A failure whose cause has been printed already. */
 export class ReportedFailure extends Error {}
@@ -50,5 +54,15 @@ export function stopRequested(): Promise<void> {
       resolve();
     };
     process.on('SIGINT', onSignal).on('SIGTERM', onSignal);
+    if (isNpmScript()) setInterval(() => process.ppid !== firstParent && resolve(), PARENT_CHECK_MILLISECONDS).unref();
   });
+}
+
+/**
+ * npm and npx pass a signal to the shell that runs the script, and some shells die of it without passing it on. The
+ * shell's death then stands for the signal, unless the script put us in the background.
+ */
+function isNpmScript(): boolean {
+  const script = process.env.npm_lifecycle_script ?? '';
+  return script.includes(basename(process.argv[1] ?? 'cladeql')) && !/(?<![&>])&(?![&>])/.test(script);
 }
