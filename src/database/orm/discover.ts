@@ -1,4 +1,4 @@
-import { DataloaderType, NullCacheAdapter } from '@mikro-orm/core';
+import { DataloaderType, EntitySchema, NullCacheAdapter } from '@mikro-orm/core';
 import { MikroORM, PostgreSqlDriver } from '@mikro-orm/postgresql';
 import type { Class } from '../../declare/declarations.js';
 import { ModelError, SetupError } from '../../errors/setup-error.js';
@@ -17,6 +17,8 @@ export async function discover(
   // The order of discovery decides the order of a hierarchy's columns, and so the text of its migrations.
   const listed = entities.length > 0 ? { entities: entities.toSorted(byName), entitiesTs: [] } : {};
   try {
+    // Discovery works on copies. Only a schema that was itself initialised can be found from its class afterwards.
+    for (const entity of entities) if (EntitySchema.is(entity)) entity.init();
     return await MikroORM.init({
       metadataProvider: MixedMetadataProvider,
       dataloader: DataloaderType.ALL,
