@@ -1,7 +1,8 @@
 import type { MikroORM } from '@mikro-orm/postgresql';
 import type { EngineConfig } from '../config/engine-config.js';
-import { type Class, classDeclarations, memberDeclarations, unwrapToken } from '../declare/declarations.js';
+import { type Class, classDeclarations, memberDeclarations } from '../declare/declarations.js';
 import { type EntityFields, readEntityFields } from './bindings.js';
+import { finders } from './build-storage.js';
 import { Columns } from './columns.js';
 import { DeclaredTypes } from './declared-types.js';
 import { readHierarchies } from './entities.js';
@@ -83,13 +84,7 @@ export function buildModel(orm: MikroORM, config: ModelConfig): BuiltModel {
   const byClass = new Map<unknown, Entity>(entities.map((entity) => [entity.class, entity]));
   const mentioned = declared.mentionedBy([...config.types, ...entities.flatMap(tokensNamedBy)]);
   const rowTypes = new RowTypes(entities, mentioned, declared, names, faults);
-  readProperties(hierarchies, {
-    orm,
-    columns,
-    faults,
-    entityOf: (target) => byClass.get(target),
-    membersOf: (token) => byClass.get(unwrapToken(token))?.family ?? rowTypes.typeOf(token)?.members ?? [],
-  });
+  readProperties(hierarchies, { orm, columns, faults, ...finders(byClass, rowTypes) });
 
   const leafTypes = new LeafTypes(declared, config.typeGraphql.scalarsMap, names, faults);
   const tools: FieldTools = { declared, rowTypes, leafTypes, names, faults };

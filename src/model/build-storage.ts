@@ -5,6 +5,7 @@ import { readHierarchies } from './entities.js';
 import { Faults } from './faults.js';
 import { Names } from './names.js';
 import { readProperties } from './properties.js';
+import type { RelationTools } from './relations.js';
 import { RowTypes } from './row-types.js';
 import type { Draft, Entity, Hierarchy } from './storage.js';
 
@@ -14,6 +15,16 @@ function countFutureSubtypes(entities: readonly Draft<Entity>[]): void {
     if (classDeclarations(entity.class).extensible) entity.abstract = false;
     entity.family = [...(entity.abstract ? [] : [entity]), ...entity.children.flatMap((child) => child.family)];
   }
+}
+
+export function finders(
+  byClass: ReadonlyMap<unknown, Entity>,
+  rowTypes: RowTypes,
+): Pick<RelationTools, 'entityOf' | 'membersOf'> {
+  return {
+    entityOf: (target) => byClass.get(target),
+    membersOf: (token) => byClass.get(unwrapToken(token))?.family ?? rowTypes.typeOf(token)?.members ?? [],
+  };
 }
 
 /** The model's tables, classes and relations alone, for constraints. Its faults are `buildModel`'s to report. */
@@ -29,12 +40,6 @@ export function buildStorage(orm: Mapping): Hierarchy[] {
   const members = entities.flatMap(({ lineage }) => lineage).flatMap((base) => [...memberDeclarations(base).values()]);
   const mentioned = new Set(members.flatMap(({ restrict, gathers }) => [...(restrict?.() ?? []), gathers?.type()]));
   const rowTypes = new RowTypes(entities, mentioned, declared, new Names({}, faults), faults);
-  readProperties(hierarchies, {
-    orm,
-    columns,
-    faults,
-    entityOf: (target) => byClass.get(target),
-    membersOf: (token) => byClass.get(unwrapToken(token))?.family ?? rowTypes.typeOf(token)?.members ?? [],
-  });
+  readProperties(hierarchies, { orm, columns, faults, ...finders(byClass, rowTypes) });
   return hierarchies;
 }
