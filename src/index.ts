@@ -5,10 +5,23 @@ export { createApp } from './app/create-app.js';
 export { type Config, defineConfig } from './config/config.js';
 export type { Limits } from './config/limits.js';
 export type { Context, FindOptions, Id, Repository, RequestInfo } from './declare/context.js';
-export { annotate, Batched, Extensible, Gathers, Needs, Restrict, ServedAs, Tree } from './declare/decorators.js';
+export {
+  annotate,
+  Batched,
+  CollectionSize,
+  Extensible,
+  Factory,
+  Gathers,
+  Needs,
+  ReadOnly,
+  Restrict,
+  ServedAs,
+  Tree,
+} from './declare/decorators.js';
 export type { AccessConfig, Rule, TypeRules } from './declare/rules.js';
 export type { FieldDefinition, RelationDefinition, TypeDefinition } from './declare/type-definition.js';
 export type { Order, Where } from './declare/where.js';
+export type { WriteData } from './declare/write-data.js';
 export { CodedError, type ErrorCode, type InputFault } from './errors/coded-error.js';
 export { ModelError, type ModelFault, SetupError } from './errors/setup-error.js';
 export type { Result } from './server/call.js';

@@ -3,6 +3,7 @@ import type { EntitySchema } from '@mikro-orm/core';
 import type { Class, TypeToken } from './declarations.js';
 import type { TypeDefiner } from './type-definition.js';
 import type { Order, Where } from './where.js';
+import type { WriteData } from './write-data.js';
 
 /** The part of an HTTP request, or of a subscription's opening message, that a viewer is made from. */
 export interface RequestInfo {
@@ -30,7 +31,15 @@ export interface ReadRepository<T> {
   contains(owner: T, relation: keyof T & string, member: object): Promise<boolean>;
 }
 
-export type Repository<T> = ReadRepository<T>;
+/** Each write is all or nothing, and obeys the viewer's rules. Outside a mutation it is a transaction of its own. */
+export interface Repository<T> extends ReadRepository<T> {
+  create(data: WriteData<T>): Promise<T>;
+  /** For an interface or abstract class, name the class to create. */
+  create<Made extends T & object>(type: Class<Made> | EntitySchema<Made>, data: WriteData<Made>): Promise<Made>;
+  update(row: Id | T, data: WriteData<T>): Promise<T>;
+  /** Gives the instance that was deleted. */
+  remove(row: Id | T): Promise<T>;
+}
 
 /** What resolvers get as `@Ctx()`. */
 export interface Context<Viewer = unknown> extends TypeDefiner {

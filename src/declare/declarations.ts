@@ -7,7 +7,11 @@ export type Class<T = object> = Function & { readonly prototype: T };
 /** What names a type in code: a class, an entity schema, or the result of TypeGraphQL's `createUnionType`. */
 export type TypeToken = Class | EntitySchema | object | symbol;
 
+export type WriteAction = 'create' | 'update' | 'delete';
+
 export interface ClassDeclarations {
+  readOnly?: { readonly except: readonly WriteAction[] };
+  factory?: (values: Readonly<Record<string, unknown>>, context: unknown) => object | Promise<object>;
   servedAs?: () => TypeToken;
   extensible?: boolean;
   /** The GraphQL name of a class that was generated for a run-time type. */
@@ -20,6 +24,8 @@ export interface MemberDeclarations {
   gathers?: { readonly type: () => TypeToken; readonly by: readonly string[] };
   needs?: readonly string[];
   batched?: boolean;
+  readOnly?: { readonly except: readonly WriteAction[] };
+  size?: { readonly min?: number; readonly max?: number; readonly message?: string };
 }
 
 const classes = new WeakMap<object, ClassDeclarations>();

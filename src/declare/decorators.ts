@@ -1,4 +1,13 @@
-import { type Class, declareOnClass, declareOnMember, type TypeToken, unwrapToken } from './declarations.js';
+import type { Context } from './context.js';
+import {
+  type Class,
+  declareOnClass,
+  declareOnMember,
+  type TypeToken,
+  unwrapToken,
+  type ClassDeclarations,
+  type WriteAction,
+} from './declarations.js';
 
 type OnClass = (target: Class) => void;
 type OnMember = (prototype: object, name: string) => void;
@@ -42,6 +51,25 @@ export function Needs(...paths: string[]): OnMember {
 /** Calls a `@FieldResolver` once, with every parent as its `@Root()`. It returns one value for each, in order. */
 export function Batched(): OnMember {
   return declareOnMember({ batched: true });
+}
+
+/** Keeps a class, with its subclasses, or one property out of the generated mutations. Your own code can write it. */
+export function ReadOnly({ except = [] }: { except?: readonly WriteAction[] } = {}): OnClass & OnMember {
+  const declarations = { readOnly: { except } };
+  return (target: object, name?: string) =>
+    name === undefined ? declareOnClass(declarations)(target as Class) : declareOnMember(declarations)(target, name);
+}
+
+/** Makes the new instances of this very class. Values that it does not read are assigned afterwards. */
+export function Factory<Values extends object, Viewer = unknown>(
+  make: (values: Values, context: Context<Viewer>) => object | Promise<object>,
+): OnClass {
+  return declareOnClass({ factory: make as ClassDeclarations['factory'] });
+}
+
+/** Bounds how many rows a to-many holds, whichever side of the relation a write edits. */
+export function CollectionSize(size: { min?: number; max?: number; message?: string }): OnMember {
+  return declareOnMember({ size });
 }
 
 /** Applies decorators to an entity that cannot carry them, such as one made by `defineEntity` or `EntitySchema`. */

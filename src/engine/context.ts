@@ -7,8 +7,8 @@ import type { Context, RequestInfo } from '../declare/context.js';
 import type { TypeToken } from '../declare/declarations.js';
 import { noRunTimeTypes } from '../errors/setup-error.js';
 import { Subject } from '../plan/subject.js';
-import { RowRepository } from '../read/repository.js';
 import { type Environment, SCOPE, Scope } from '../request/scope.js';
+import { WritingRepository } from '../write/repository.js';
 import type { ContextOptions } from './engine.js';
 
 /** Members are getters, so that they cost nothing until used and still work when destructured. */
@@ -43,7 +43,7 @@ class OperationContext implements Context {
       const subject = scope.keep(token, () => Subject.ofToken(scope.model, token as TypeToken));
       if (!subject)
         throw new TypeError('A repository needs a listed entity, or a base class, interface or union of some.');
-      return new RowRepository(scope, subject);
+      return new WritingRepository(scope, subject, token as TypeToken);
     };
   }
 }

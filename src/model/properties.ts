@@ -53,11 +53,24 @@ function readOwned(entity: Entity, prop: EntityProperty, tools: RelationTools): 
   return scalarProperty(publicName(prop), prop, columns.of(entity, prop)[0] as Column, columns.platform);
 }
 
+function isSizeSound({ min = 0, max = Number.MAX_SAFE_INTEGER }: { min?: number; max?: number }): boolean {
+  return Number.isSafeInteger(min) && Number.isSafeInteger(max) && min >= 0 && min <= max;
+}
+
 function readGathered(entity: Entity, tools: RelationTools): void {
   for (const name of new Set(entity.lineage.flatMap((target) => [...memberDeclarations(target).keys()]))) {
-    const { gathers, tree, restrict } = declarationsOf(entity.lineage, name);
+    const { gathers, tree, restrict, size } = declarationsOf(entity.lineage, name);
     const kind = entity.properties.get(name)?.kind;
     const at = `${entity.name}.${name}`;
+    if (size && kind !== 'many' && !gathers) {
+      tools.faults.add(at, '@CollectionSize is not on a to-many.', 'Move it to a collection.');
+    } else if (size && !isSizeSound(size)) {
+      tools.faults.add(
+        at,
+        '@CollectionSize has bounds that are not whole numbers, or not in order.',
+        'Give a min, a max or both.',
+      );
+    }
     if (gathers && kind) {
       tools.faults.add(at, '@Gathers is on a property that MikroORM maps too.', 'Keep only one of the two.');
     } else if (gathers) {

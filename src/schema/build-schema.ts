@@ -1,6 +1,7 @@
 import { GraphQLSchema, isInterfaceType, specifiedDirectives, validateSchema } from 'graphql';
 import type { Catalog } from './catalog.js';
 import { addCustomFields, checkOperationRules } from './custom-roots.js';
+import { addMutations } from './mutations.js';
 import { outputOf, rewired } from './output-types.js';
 import { addQueries } from './queries.js';
 import { RootFields } from './root-fields.js';
@@ -14,6 +15,7 @@ function assemble(catalog: Catalog): GraphQLSchema {
   addCustomFields(catalog, mutation, declared.schema.getMutationType());
   addCustomFields(catalog, subscription, declared.schema.getSubscriptionType());
   addQueries(catalog, query);
+  addMutations(catalog, mutation);
 
   // TypeGraphQL adds the implementations of each of its interfaces that a field mentions.
   const implementations = Object.values(declared.schema.getTypeMap())

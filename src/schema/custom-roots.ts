@@ -2,6 +2,7 @@ import type { GraphQLObjectType } from 'graphql';
 import { customBehaviour, resolveEach, type Resolver } from '../read/user-code.js';
 import { settle } from '../request/pending.js';
 import { scopeOf } from '../request/scope.js';
+import { beginCustomMutation } from '../write/transaction.js';
 import type { Catalog } from './catalog.js';
 import { customField } from './output-types.js';
 import type { RootFields } from './root-fields.js';
@@ -23,6 +24,7 @@ function permitted(catalog: Catalog, name: string, resolve: Resolver): Resolver 
 function flushed(resolve: Resolver): Resolver {
   return async (root, args, context, info) => {
     const scope = scopeOf(context);
+    await beginCustomMutation(scope);
     const result = await resolve(root, args, context, info);
     await scope.em.flush();
     scope.forget();
