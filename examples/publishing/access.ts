@@ -1,4 +1,4 @@
-import { type AccessConfig, jwtViewer } from 'cladeql';
+import { type AccessConfig, jwtViewer, type Where } from 'cladeql';
 import { Author } from './model/author.js';
 import { Blog } from './model/blog.js';
 import { Category, CategoryTranslation } from './model/category.js';
@@ -29,7 +29,12 @@ function editorsOr<Filter>(filter: (viewer: Viewer) => Filter): (viewer: Viewer 
 
 const themselves = editorsOr(is);
 const theirOwn = editorsOr((viewer) => ({ author: is(viewer) }));
-const published = { publishedAt: { isNull: false } };
+
+function visiblePosts(viewer: Viewer | null): Where<Post> {
+  const published = { publishedAt: { isNull: false } };
+  if (viewer === null) return published;
+  return viewer.isEditor ? {} : { or: [published, { author: is(viewer) }] };
+}
 
 const curated = { read: true, create: editors, update: editors, delete: editors };
 const authored = {
@@ -49,13 +54,13 @@ export function accessRules(secret: string): AccessConfig<Viewer> {
 
     // Whatever has no rule here is denied, and a class's rules cover its subclasses.
     rules(allow) {
-      allow(Post, {
+      allow(Post, { ...authored, read: visiblePosts });
+      // A rule's filter sees every row, so what hangs on a post repeats the post's condition.
+      allow(Comment, { ...authored, read: (viewer) => ({ post: visiblePosts(viewer) }) });
+      allow(Rating, {
         ...authored,
-        read: (viewer) => (viewer ? viewer.isEditor || { or: [published, { author: is(viewer) }] } : published),
+        read: (viewer) => ({ subject: { or: [{ asAnyBlog: {} }, { asPost: visiblePosts(viewer) }] } }),
       });
-      // `{}` means "has one that this viewer may read", which hides the comments on a hidden draft.
-      allow(Comment, { ...authored, read: { post: {} } });
-      allow(Rating, { ...authored, read: { subject: {} } });
       allow(Tag, { ...curated, create: signedIn });
       allow(Blog, { ...curated, update: editorsOr((viewer) => ({ owner: is(viewer) })) });
       allow(Author, { ...curated, update: themselves, fields: { email: { read: themselves } } });

@@ -74,6 +74,12 @@ describe('writing', () => {
     expect(await codeOf(stranger, comment)).toBe('UNAUTHENTICATED');
   });
 
+  test("a draft's rating is as hidden as the draft", async () => {
+    await read(owl, 'mutation { createRating(input: { stars: 1, subject: { connect: { post: { id: 6 } } } }) { id } }');
+    const counts = [stranger, fox, owl, editor].map((headers) => read(headers, '{ ratings { totalCount } }'));
+    expect((await Promise.all(counts)).map(({ ratings }) => ratings.totalCount)).toEqual([6, 6, 7, 7]);
+  });
+
   test('a post is edited by its author or an editor', async () => {
     const edit = 'mutation { updatePost(id: 1, input: { title: "Mine" }) { title } }';
     expect(await codeOf(fox, edit)).toBe('FORBIDDEN');

@@ -187,7 +187,7 @@ describe('writing', () => {
     const feature = (id: number) =>
       `mutation { updatePage(id: 2, input: { featured: { connect: { id: ${id} } } }) { featured { id } } }`;
     expect(await read(feature(1))).toEqual({ updatePage: { featured: { id: '1' } } });
-    expect((await errorOf(feature(3)))?.code).toMatch(/^(NOT_FOUND|BAD_USER_INPUT)$/);
+    expect(await errorOf(feature(3))).toMatchObject({ code: 'NOT_FOUND' });
     expect(await app.sql('select featured_id from page where id = 2')).toEqual([{ featured_id: 1 }]);
   });
 
