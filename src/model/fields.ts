@@ -7,7 +7,7 @@ import { type Exposed, exposedMembers } from './exposure.js';
 import type { Faults } from './faults.js';
 import type { LeafTypes } from './leaf-types.js';
 import type { EmbeddedType, Field, RowType } from './model.js';
-import { isGraphqlName, type Names } from './names.js';
+import { isGraphqlName, type Names, upperFirst } from './names.js';
 import { isTransient, lineageOf } from './orm-metadata.js';
 import { declarationsOf } from './relations.js';
 import type { RowTypes } from './row-types.js';
@@ -110,7 +110,7 @@ export class FieldShapes {
     if (variants.length < 2) return variants[0];
     const id = variants.map((variant) => variant.name).join('|');
     const union = this.#embeddedTypes.get(id) ?? {
-      name: this.tools.names.generate(owner, property.name.charAt(0).toUpperCase() + property.name.slice(1)),
+      name: this.tools.names.generate(owner, upperFirst(property.name)),
       description: `What \`${owner}.${property.name}\` can hold.`,
       class: undefined,
       variants,

@@ -3,7 +3,7 @@ import type { DeclaredTypes } from './declared-types.js';
 import { isExtensible } from './extensible.js';
 import type { Faults } from './faults.js';
 import type { RowType } from './model.js';
-import type { Names } from './names.js';
+import { type Names, upperFirst } from './names.js';
 import { declaredMeta, lineageOf } from './orm-metadata.js';
 import type { Draft, Entity } from './storage.js';
 
@@ -59,7 +59,7 @@ export class RowTypes {
   /** The union of a polymorphic relation that declares no type. */
   addRelationUnion(owner: string, field: string, members: readonly Entity[]): RowType {
     const description = `What \`${owner}.${field}\` can refer to.`;
-    const name = this.names.generate(owner, field.charAt(0).toUpperCase() + field.slice(1));
+    const name = this.names.generate(owner, upperFirst(field));
     return this.#add({ name, kind: 'union', members, description });
   }
 

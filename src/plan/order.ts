@@ -18,7 +18,7 @@ export interface Order {
 type Sortable = Pick<SortKey, 'value' | 'type' | 'nullable'>;
 type Placing = Omit<MappedOrder, 'path'>;
 
-export const DIRECTIONS: Readonly<Record<string, Placing>> = {
+const DIRECTIONS: Readonly<Record<string, Placing>> = {
   ASC: { descending: false, nullsFirst: false },
   DESC: { descending: true, nullsFirst: true },
   ASC_NULLS_FIRST: { descending: false, nullsFirst: true },

@@ -1,6 +1,7 @@
 import { type Class, type TypeToken, unwrapToken } from '../declare/declarations.js';
 import { groupBy, remember } from '../model/maps.js';
 import type { Field, Model, RowType } from '../model/model.js';
+import { upperFirst } from '../model/names.js';
 import type { Entity, Property } from '../model/storage.js';
 
 /** One name's storage across the classes of a subject. */
@@ -91,5 +92,5 @@ export class Subject {
 }
 
 export function subtypeMember({ name }: RowType): string {
-  return `as${name.charAt(0).toUpperCase()}${name.slice(1)}`;
+  return `as${upperFirst(name)}`;
 }

@@ -26,7 +26,7 @@ export interface SortKey {
 }
 
 /** A column as a value of a type that it shares with others. */
-export function columnAs(column: Column, type: SqlType, sql: string): string {
+function columnAs(column: Column, type: SqlType, sql: string): string {
   const { name, kind } = column.type;
   if (kind === 'other' || (type.kind === 'text' && kind !== 'text')) return asText(sql, column.type);
   if (name === 'timestamp' && type.name === 'timestamptz') return `(${sql} at time zone 'UTC')`;
