@@ -1,3 +1,4 @@
+import { jest } from '@jest/globals';
 import type { EntityManager } from '@mikro-orm/postgresql';
 import { createTestApp, type TestApp } from '../support/app.js';
 import { plain, reader } from '../support/reading.js';
@@ -180,13 +181,22 @@ test('rows that no class claims are left out everywhere, with one warning', asyn
   const other = await createTestApp({ entities: model.entities, context: () => undefined });
   try {
     await other.seed(({ em }) => fill(em));
-    await other.sql('insert into stock (id, kind, price, shelf_id) values (9, 99, 1, 1)');
-    for (const text of [query, query, `query Again ${query}`]) expect(plain(await other.data(text))).toEqual(expected);
+    await other.data(query);
     await other.internals.engine.close();
+    // As when a newer release, which has another class, writes beside this one.
+    await other.sql('insert into stock (id, kind, price, shelf_id) values (9, 99, 1, 1)');
+    const start = Date.now();
+    let minutes = 0;
+    jest.spyOn(Date, 'now').mockImplementation(() => start + minutes * 60_000);
+    for (minutes of [2, 4, 6]) {
+      expect(plain(await other.data(query))).toEqual(expected);
+      await other.internals.engine.close();
+    }
     expect(other.logs.filter(({ msg }) => String(msg).includes('no class claims'))).toEqual([
       expect.objectContaining({ table: 'stock', column: 'kind', values: ['99'] }),
     ]);
   } finally {
+    jest.restoreAllMocks();
     await other.close();
   }
 });

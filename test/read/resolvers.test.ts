@@ -102,7 +102,12 @@ describe('TypeGraphQL declarations', () => {
   });
 
   test('resolvers inherit from base classes', async () => {
-    expect(await read('{ memberCount blogCount }')).toEqual({ memberCount: 3, blogCount: 2 });
+    expect(await read('{ memberCount blogCount member(id: 2) { nameLength } blog(id: 2) { nameLength } }')).toEqual({
+      memberCount: 3,
+      blogCount: 2,
+      member: 3,
+      blog: 4,
+    });
   });
 
   test('a second app on the same classes has only its own resolvers and middleware', async () => {
@@ -157,6 +162,28 @@ describe('entities that a resolver returns', () => {
       reference: { __typename: 'Moderator', bans: 3 },
       gone: null,
     });
+  });
+
+  test.each([
+    ['a wrapped reference', '{ wrapped { name } }', 'Wire', 1],
+    ['collections that are not loaded', '{ blogs { nodes { allPosts { title } } } }', [['Moths'], ['Bees']], 3],
+    [
+      'raw rows',
+      '{ rawBlogs { __typename name } }',
+      [
+        { __typename: 'Blog', name: 'NOTES' },
+        { __typename: 'RssBlog', name: 'WIRE' },
+      ],
+      2,
+    ],
+    [
+      'an instance that was never stored',
+      '{ preview { title initial blog { name } } }',
+      { title: 'Draft', initial: 'D of an article', blog: 'Wire' },
+      1,
+    ],
+  ])('may be %s', async (_, query, expected, statements) => {
+    expect([await read(query), await statementsOf(query)]).toEqual([expected, statements]);
   });
 
   test('get the same batching', async () => {

@@ -1,10 +1,11 @@
+import { printSchema } from 'graphql';
 import { createTestApp, type TestApp } from '../support/app.js';
 import { plain, reader } from '../support/reading.js';
 import * as model from './models/unusual.js';
 
 const UUID = '00000000-0000-4000-8000-000000000001';
 let app: TestApp;
-const { read, paged } = reader(() => app);
+const { read, paged, statementsOf } = reader(() => app);
 
 beforeAll(async () => {
   app = await createTestApp({
@@ -43,7 +44,10 @@ beforeAll(async () => {
     create(model.Locker, { id: 1, account: plainAccount, holds: credit });
     create(model.Locker, { id: 2, account: savings, holds: north });
     create(model.Locker, { id: 3, account: closed });
+    const keeper = create(model.Inspector, { id: 2, warrant: 'w', host: create(model.Visitor, { id: 1 }) });
+    create(model.Turnstile, { id: 1, keeper });
   });
+  await app.sql('insert into ledger (id, previous_id, c119) values (1, 1, 7)');
   await app.sql(`update credit set at = at + interval '1 microsecond' where id = 1`);
 });
 afterAll(() => app?.close());
@@ -130,4 +134,30 @@ test('a filter that the context adds holds for that request alone', async () => 
   for (const region of [undefined, 'S', undefined]) results.push(plain(await app.data(query, { headers: { region } })));
   const all = { regions: ['North', 'South'], account: 'North' };
   expect(results).toEqual([all, { regions: ['South'], account: null }, all]);
+});
+
+test('internal classes are served as their parent or their interface, and named nowhere', async () => {
+  const query = `{ visitors { countByType { type count } nodes { __typename greeting host { id } } }
+    gate(id: 1) { __typename keeper { __typename } } }`;
+  expect(await read(query)).toEqual({
+    visitors: {
+      countByType: [{ type: 'Visitor', count: 2 }],
+      nodes: [
+        { __typename: 'Visitor', greeting: 'Hello', host: null },
+        { __typename: 'Visitor', greeting: 'Good day, 1', host: '1' },
+      ],
+    },
+    gate: { __typename: 'Gate', keeper: 'Visitor' },
+  });
+  expect(printSchema(app.schema)).not.toMatch(/inspector|warrant|turnstile|\bturns\b|AnyVisitor/i);
+});
+
+test('a very wide row comes with its parent', async () => {
+  const row = Object.fromEntries(model.WIDE.map((name) => [name, name === 'c119' ? 7 : null]));
+  expect(await read(`{ ledger(id: 1) { previous { ${model.WIDE.join(' ')} } } }`)).toEqual(row);
+});
+
+test('a chain that is too deep for one statement goes on in the next', async () => {
+  const query = `{ ledger(id: 1) { ${'previous { '.repeat(6)} c119 ${'}'.repeat(6)} } }`;
+  expect([await read(query), await statementsOf(query)]).toEqual([7, 2]);
 });

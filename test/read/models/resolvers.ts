@@ -28,8 +28,13 @@ export const batches: number[] = [];
 const problem = (name: string) => Object.assign(new Problem(), { name });
 
 function counting(type: typeof Member | typeof Blog, name: string) {
-  @Resolver()
+  @Resolver(() => type)
   abstract class Counting {
+    @FieldResolver(() => Int)
+    nameLength(@Root('name') text: string) {
+      return text.length;
+    }
+
     @Query(() => Int, { name })
     count(@Ctx() { repository }: Context) {
       return repository<object>(type).count();
@@ -149,14 +154,37 @@ export class MemberResolver extends counting(Member, 'memberCount') {
 }
 
 @Resolver(() => IPost)
-export class PostResolver extends counting(Blog, 'blogCount') {
+export class PostResolver {
   @FieldResolver(() => String)
   initial(@Root() post: IPost) {
     return `${post.title.charAt(0)} of ${post.constructor === Article ? 'an article' : 'something else'}`;
   }
 }
 
-export const config = { entities, resolvers: [MemberResolver, PostResolver], types: [Readable] };
+@Resolver(() => Blog)
+export class BlogResolver extends counting(Blog, 'blogCount') {
+  @FieldResolver(() => [IPost])
+  allPosts(@Root() blog: Blog) {
+    return blog.posts;
+  }
+
+  @Query(() => [Blog])
+  rawBlogs(@Ctx() { em }: Context) {
+    return em.execute('select id, upper(name) as name from blog order by id');
+  }
+
+  @Query(() => Article)
+  preview(@Ctx() { em }: Context) {
+    return Object.assign(new Article(), { title: 'Draft', blog: em.getReference(Blog, 2) });
+  }
+
+  @Query(() => Blog)
+  wrapped(@Ctx() { em }: Context) {
+    return em.getReference(Blog, 2, { wrapped: true });
+  }
+}
+
+export const config = { entities, resolvers: [MemberResolver, PostResolver, BlogResolver], types: [Readable] };
 
 export async function fill({ em }: Context) {
   const group = em.create(Company, { id: 1, name: 'Group', motto: 'Onward' });

@@ -1,5 +1,5 @@
 import 'reflect-metadata';
-import { Collection, type Ref, type Rel, Type } from '@mikro-orm/core';
+import { Collection, defineEntity, p, type Ref, type Rel, Type } from '@mikro-orm/core';
 import {
   Embeddable,
   Embedded,
@@ -14,7 +14,7 @@ import {
   PrimaryKey,
   Property,
 } from '@mikro-orm/decorators/legacy';
-import { annotate, Gathers, Needs, Tree } from 'cladeql';
+import { annotate, Gathers, Needs, ServedAs, Tree } from 'cladeql';
 import { GraphQLScalarType } from 'graphql';
 import { Field, ID, InterfaceType, ObjectType, UseMiddleware } from 'type-graphql';
 
@@ -141,8 +141,72 @@ export class Locker {
   }
 }
 
+@ObjectType()
+@Entity({ discriminatorColumn: 'kind' })
+export class Visitor {
+  @Field(() => ID) @PrimaryKey({ type: 'integer' }) id!: number;
+  @Field(() => Visitor, { nullable: true }) @ManyToOne(() => Visitor, { nullable: true }) host?: Visitor;
+
+  @Field(() => String)
+  get greeting(): string {
+    return 'Hello';
+  }
+}
+
+/** An internal subclass, which clients take for its parent. */
+@ServedAs(() => Visitor)
+@Entity()
+export class Inspector extends Visitor {
+  @Property({ type: 'text' }) warrant!: string;
+
+  override get greeting(): string {
+    return `Good day, ${this.warrant.length}`;
+  }
+}
+
+@InterfaceType()
+export abstract class Gate {
+  @Field(() => ID) id!: number;
+  @Field(() => Visitor) keeper!: Visitor;
+}
+
+/** The one implementation of an interface. */
+@ServedAs(() => Gate)
+@Entity()
+export class Turnstile {
+  @PrimaryKey({ type: 'integer' }) id!: number;
+  @ManyToOne(() => Inspector) keeper!: Inspector;
+  @Property({ type: 'integer', default: 0 }) turns!: number;
+}
+
+/** More columns than a PostgreSQL function takes arguments. */
+export const WIDE = Array.from({ length: 120 }, (_, index) => `c${index}`);
+export const Ledger = defineEntity({
+  name: 'Ledger',
+  properties: {
+    id: p.integer().primary(),
+    previous: () => p.manyToOne(Ledger).nullable(),
+    ...Object.fromEntries(WIDE.map((name) => [name, p.integer().nullable()])),
+  },
+});
+
 annotate(Savings, { members: { description: [Field(() => String), Needs('region', 'locker')] } });
 annotate(Region, { members: { holdings: [Field(() => String), Needs('accounts')] } });
 annotate(Locker, { members: { label: [Field(() => String), Needs('account', 'holds')] } });
 
-export const entities = [Credit, Debit, Room, Seat, Remark, Stamp, Account, Savings, Region, Locker];
+export const entities = [
+  Credit,
+  Debit,
+  Room,
+  Seat,
+  Remark,
+  Stamp,
+  Account,
+  Savings,
+  Region,
+  Locker,
+  Visitor,
+  Inspector,
+  Turnstile,
+  Ledger,
+];
