@@ -137,7 +137,6 @@ export class MemberResolver extends counting(Member, 'memberCount') {
 
   @FieldResolver(() => String, { nullable: true })
   odd(@Root() { id }: Member, @Arg('on', () => Int) on: number) {
-    // eslint-disable-next-line @typescript-eslint/only-throw-error -- user code does this
     if (id === on) throw { reason: 'no error' };
     return 'fine';
   }
