@@ -9,14 +9,15 @@ const app = await createTestApp(config, { seed: true, maskErrors: true, database
 try {
   const { url } = await app.listen();
   for (const { name, body, code } of hostileInputs) {
-    const started = performance.now();
+    const [started, usage] = [performance.now(), process.cpuUsage()];
     const reply = await post(url, body);
     const milliseconds = Math.round(performance.now() - started);
+    // Tells a slow refusal from a busy machine.
+    const { user, system } = process.cpuUsage(usage);
+    const time = `${String(milliseconds).padStart(5)} ms, ${String(Math.round((user + system) / 1000)).padStart(4)} of CPU`;
     const next = await post(url, '{ posts { totalCount } }');
     const passed = codeOf(reply) === code && milliseconds < 1000 && next.text === '{"data":{"posts":{"totalCount":2}}}';
-    console.log(
-      `${passed ? 'ok  ' : 'FAIL'} ${String(milliseconds).padStart(5)} ms  ${String(codeOf(reply))}  ${name}`,
-    );
+    console.log(`${passed ? 'ok  ' : 'FAIL'} ${time}  ${String(codeOf(reply))}  ${name}`);
     if (!passed) process.exitCode = 1;
   }
 } finally {
