@@ -8,7 +8,7 @@ import { branchesAcross } from '../sql/row-set.js';
 import { columnTexts } from './column-texts.js';
 import { type Members, memberOf } from './construct.js';
 import { changeClass, type ColumnTexts } from './direct.js';
-import { assignAll, instantiate, requireValues } from './fill.js';
+import { assignAll, instantiate } from './fill.js';
 import { type Changes, type Filled, type Stored, writtenBy } from './intent.js';
 import { describeMember, typeNameOf } from './naming.js';
 import type { Demand } from './permissions.js';
@@ -139,8 +139,7 @@ async function draftColumns(write: Write, row: Stored, changes: Changes): Promis
   for (const value of changes.values) values.set(value.property.name, value.build(undefined, filled));
   for (const [name, value] of linked) values.set(name, detached(em, value, to.properties.get(name)));
   const names = new Map([...changes.names].filter(([name]) => own.some((property) => property.name === name)));
-  requireValues(write, { ...changes, names }, values);
-  const draft = await instantiate(write, changes, values);
+  const draft = await instantiate(write, { ...changes, names }, values);
   if (!draft) return new Map();
   assignAll(write, draft, changes, new Map(presets.map(([name]) => [name, values.get(name)])));
   await validateAll(
@@ -206,7 +205,8 @@ export async function convertRow(write: Write, row: Stored, changes: Changes): P
     return row;
   }
   if (!forms.allows(from, 'update')) faults.fault(changes.path, `This ${typeNameOf(write.model, from)} is read-only.`);
-  const lostPivots = ownPivotsOf(from).filter(({ name }) => !to.properties.has(name));
+  const pivotOf = ({ routes }: Relation): unknown => routes[0]?.pivot?.table;
+  const lostPivots = ownPivotsOf(from).filter((own) => !ownPivotsOf(to).some((kept) => pivotOf(kept) === pivotOf(own)));
   const lost = [...apartFrom(from, to), ...lostPivots].map(({ name }): Demand => ({
     row,
     right: 'write',

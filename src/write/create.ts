@@ -1,7 +1,7 @@
 import { keyOf } from '../model/instances.js';
 import type { Entity, Relation } from '../model/storage.js';
 import { editLinks } from './edit-links.js';
-import { assignAll, instantiate, requireValues, storeMicroseconds } from './fill.js';
+import { assignAll, instantiate, storeMicroseconds } from './fill.js';
 import { type Changes, type Filled, type Stored, writtenBy } from './intent.js';
 import { describeMember, typeNameOf } from './naming.js';
 import type { Obtained } from './obtain.js';
@@ -98,7 +98,6 @@ export async function createRows(write: Write, items: readonly NewRow[]): Promis
     for (const [{ link }, target] of pointers[index] ?? []) values.set(link.relation.name, target && target.instance);
     if (parent && admits(write, changes.entity, parent.name, parent.row, changes))
       values.set(parent.name, parent.row.instance);
-    requireValues(write, changes, values);
     const row = unsaved(changes.entity);
     row.instance = await instantiate(write, changes, values);
     if (row.instance) {

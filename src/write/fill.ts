@@ -2,9 +2,9 @@ import { Collection, EventType, helper } from '@mikro-orm/core';
 import type { InputPath } from '../errors/coded-error.js';
 import { changedProperties, unwrap } from '../model/instances.js';
 import { groupBy } from '../model/maps.js';
-import type { Entity } from '../model/storage.js';
+import type { Entity, Property } from '../model/storage.js';
 import { canonicalText } from '../scalars/column-text.js';
-import { assign, type Members, Offer } from './construct.js';
+import { assign, type Members, memberOf, Offer } from './construct.js';
 import { setColumn } from './direct.js';
 import type { Changes, Leaf, Stored } from './intent.js';
 import { factoryOf, isRequired } from './policy.js';
@@ -31,20 +31,20 @@ export function assignAll(
 }
 
 /** Reports the required values that are absent, unless they are so because of another fault. */
-export function requireValues(write: Write, changes: Changes, values: ReadonlyMap<string, unknown>): boolean {
+function requireValues(write: Write, changes: Changes, values: ReadonlyMap<string, unknown>, made?: object): void {
   const { entity, names, pointers } = changes;
-  const lacking = [...entity.properties.values()].filter(
-    (property) =>
-      (values.get(property.name) ?? null) === null && names.has(property.name) && isRequired(entity.meta, property),
-  );
-  for (const { name } of lacking) {
-    const path = pathOf(changes, name);
+  const { meta } = entity;
+  // Code can name every property, those that a hook fills in too.
+  if (!write.forms.client && write.scope.em.getEventManager().hasListeners(EventType.beforeCreate, meta)) return;
+  for (const name of names.keys()) {
+    const value = made ? memberOf(made, meta, name) : values.get(name);
+    if ((value ?? null) !== null || !isRequired(meta, entity.properties.get(name) as Property)) continue;
     const isExplained = values.has(name)
       ? values.get(name) === undefined
       : pointers.some(({ link }) => link.relation.name === name);
+    const path = pathOf(changes, name);
     if (!isExplained && !write.faults.has(path)) write.faults.fault(path, 'This is required.');
   }
-  return lacking.length === 0;
 }
 
 function prepare(write: Write, entity: Entity, instance: object): void {
@@ -68,13 +68,13 @@ export async function instantiate(
   const { model, scope } = write;
   const offer = new Offer(entity.meta, values);
   const factory = factoryOf(entity.lineage);
-  const isComplete = !write.faults.any;
   let instance: object;
   try {
     instance = factory ? await factory(offer.object, scope.context) : offer.construct();
   } catch (error) {
-    // It may have choked on a value that was left out for being faulty.
-    if (isComplete || !(error instanceof TypeError)) write.faults.refuse(path, error);
+    requireValues(write, changes, values);
+    // It may have choked on a value that is absent, or was left out for being faulty.
+    if (!write.faults.any || !(error instanceof TypeError)) write.faults.refuse(path, error);
     return undefined;
   }
   const made = model.entityOf(instance);
@@ -84,6 +84,7 @@ export async function instantiate(
     );
   }
   assignAll(write, instance, changes, offer.left);
+  requireValues(write, changes, values, instance);
   prepare(write, made, instance);
   return instance;
 }

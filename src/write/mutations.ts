@@ -166,21 +166,12 @@ export function deleteOne(forms: Forms, keyed: Keyed): Mutation {
   });
 }
 
-/** A filter with no condition in it, at any depth. */
-function isBlank(filter: unknown): boolean {
-  if (Array.isArray(filter)) return filter.some(isBlank);
-  return Object.entries(filter ?? {}).every(([name, part]) => {
-    if (name === 'and') return Array.isArray(part) && part.every(isBlank);
-    return part === undefined || (name === 'or' && isBlank(part));
-  });
-}
-
 /** A filter that the client left empty by mistake must not reach every row. */
 async function readBulkFilter(write: Write, type: RowType, call: BatchCall, args: InputObject): Promise<Condition> {
   const { faults, model } = write;
   const { value = {}, lost } = prunedArgument(call, args, 'where');
   const where = await settle(() => readWhere(Subject.ofFields(model, type), value, ['where'], faults));
-  if (args.all !== true && (lost || where === true || isBlank(value))) {
+  if (args.all !== true && (lost || where === true)) {
     const problem = lost ? 'An omitted variable took a condition out of this filter' : 'This filter has no condition';
     faults.fault(['where'], `${problem}. Pass all: true if that is meant.`);
   }

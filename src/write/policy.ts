@@ -50,17 +50,33 @@ export function factoryOf([own]: readonly Class[]): ReturnType<typeof classDecla
 
 const samples = new WeakMap<EntityMetadata, Record<string, unknown>>();
 
+/** Stands for any argument: whatever is read from it, or done with it, gives itself. */
+const ANYTHING: unknown = new Proxy(() => undefined, {
+  get: (_, name) => (name === Symbol.toPrimitive ? (): string => '' : ANYTHING),
+  apply: () => ANYTHING,
+});
+
+function attemptSample(meta: EntityMetadata, args: readonly unknown[]): Record<string, unknown> | undefined {
+  try {
+    return Reflect.construct(meta.class, args) as Record<string, unknown>;
+  } catch {
+    return undefined;
+  }
+}
+
 /** Only an instance shows which members have initialisers. MikroORM makes such samples too, to infer defaults. */
 function sampleOf(meta: EntityMetadata): Record<string, unknown> {
   return remember(samples, meta, () => {
-    for (const args of [[], [{}]]) {
-      try {
-        return Reflect.construct(meta.class, args) as Record<string, unknown>;
-      } catch {
-        // It needs real arguments.
-      }
-    }
-    return {};
+    const plain = attemptSample(meta, []) ?? attemptSample(meta, [{}]);
+    if (plain) return plain;
+    const parameters = (meta.constructorParams ?? []) as string[];
+    const members = Object.entries(
+      attemptSample(
+        meta,
+        parameters.map(() => ANYTHING),
+      ) ?? {},
+    );
+    return Object.fromEntries(members.filter(([name, value]) => value !== ANYTHING && !parameters.includes(name)));
   });
 }
 

@@ -70,8 +70,9 @@ export async function inTransaction<T>(scope: Scope, work: () => Promise<T>): Pr
 
 /** The same, but a failure undoes only this work, so that user code can catch it and go on. */
 export async function inSavepoint<T>(scope: Scope, work: () => Promise<T>): Promise<T> {
-  if (!scope.session.inTransaction) return inTransaction(scope, work);
+  // What the caller has not flushed yet must not be rolled back along with it.
   await scope.em.flush();
+  if (!scope.session.inTransaction) return inTransaction(scope, work);
   const journal = journalOf(scope);
   const recorded = journal?.changes.length ?? 0;
   return scope.session.transaction(work).catch((error: unknown) => {

@@ -10,7 +10,7 @@ import { type Changes, type Filled, idOf, type Stored, writtenBy } from './inten
 import type { Demand } from './permissions.js';
 import { fieldDemands, resolvePointers } from './pointers.js';
 import { refusePresets } from './presets.js';
-import { destroyRows } from './remove.js';
+import { deleteRows } from './remove.js';
 import type { Search } from './search.js';
 import { validateAll } from './validation.js';
 import type { Write } from './write.js';
@@ -132,7 +132,7 @@ export async function updateRows(write: Write, updates: readonly Update[]): Prom
       unversioned.map(({ row }) => row),
     );
     await write.sizes.membersChanging(moved);
-    await destroyRows(
+    await deleteRows(
       write,
       former.filter((row) => !kept.has(idOf(row))),
     );

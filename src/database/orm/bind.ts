@@ -2,6 +2,8 @@ import { type EntityManager, type MikroORM, PostgreSqlConnection, type PostgreSq
 import { type Driver, PostgresDialect } from 'kysely';
 import pg from 'pg';
 import { CodedError } from '../../errors/coded-error.js';
+import { arrayText } from '../../scalars/column-text.js';
+import { instantOf } from '../../scalars/dates.js';
 import type { Lease } from './lease.js';
 
 export type LeaseSource = () => Promise<Lease>;
@@ -49,9 +51,16 @@ class LeasingConnection extends PostgreSqlConnection {
   }
 }
 
+/** MikroORM's own stores the text NULL as null, trims spaces, garbles line breaks and writes dates in local time. */
+function marshallArray(values: readonly unknown[]): string {
+  const textOf = (value: unknown): string => (value instanceof Date ? instantOf(value) : String(value));
+  return arrayText(values.map((value) => (value === null ? null : textOf(value))));
+}
+
 /** Makes `orm` itself, and whatever is forked from `orm.em`, take its connections from `lease`. */
 export function bindOrm(orm: MikroORM, lease: LeaseSource): void {
   const convert = orm.driver.convertException.bind(orm.driver);
+  Object.assign(orm.driver.getPlatform(), { marshallArray });
   Object.assign(orm.driver, {
     connection: new LeasingConnection(orm, lease),
     // MikroORM would wrap our errors in its own, which hides their code from clients.
