@@ -36,10 +36,17 @@ function relationsOf(type: RowType, kind: RelationField['kind']): RelationField[
   return fieldsOf(type).filter((field): field is RelationField => field.kind === kind);
 }
 
+/** Text fields, those that usually tell rows apart first. */
+function textsOf(type: RowType): Field[] {
+  const telling = ({ name }: Field): number => Number(/(name|title|label|subject|content|text)$/i.test(name));
+  return scalarsOf(type)
+    .filter(isText)
+    .sort((a, b) => telling(b) - telling(a));
+}
+
 /** The selection that best tells a reader which row this is. */
 function labelOf(type: RowType): string {
-  const texts = scalarsOf(type).filter(isText);
-  const label = texts.find(({ name }) => /^(name|title|label)$/.test(name)) ?? texts[0] ?? scalarsOf(type)[0];
+  const label = textsOf(type)[0] ?? scalarsOf(type)[0];
   const names = [...(type.kind === 'object' ? [] : ['__typename']), ...(label ? [label.name] : [])];
   return names.join(' ') || 'nodeId';
 }
@@ -96,7 +103,7 @@ function nestedExample(lists: readonly Listed[]): string | undefined {
   const onward = relationsOf(many.target, 'one').find(({ target }) => target !== type);
   const inner = `${labelOf(many.target)} ${onward ? `${onward.name} { ${labelOf(onward.target)} }` : ''}`;
   return example(
-    'However many rows there are, a relation costs one statement at most.',
+    'More rows take no more SQL statements: try a larger `first`.',
     `query ${singular}${upperFirst(many.name)} {
       ${root.name}(first: 5) { nodes { ${labelOf(type)} ${many.name}(first: 3) { totalCount nodes { ${inner} } } } }
     }`,
@@ -107,8 +114,7 @@ function searchExample(list: Listed): string | undefined {
   const { type, root } = list;
   const where = argumentFields(list, 'where');
   const order = argumentFields(list, 'orderBy');
-  const texts = scalarsOf(type).filter(isText);
-  const field = texts.find(({ name }) => order[name] && inputFieldsOf(where[name]?.type).contains);
+  const field = textsOf(type).find(({ name }) => order[name] && inputFieldsOf(where[name]?.type).contains);
   if (!field) return undefined;
   return example(
     'For the next page, put "after": <endCursor> in the variables.',
