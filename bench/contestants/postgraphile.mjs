@@ -46,9 +46,23 @@ const messageByRowId = extendSchema(({ pgResources }) => ({
   objects: { Query: { plans: { messageByRowId: (_root, { $rowId }) => pgResources.message.get({ id: $rowId }) } } },
 }));
 
+// cladeql restricts a reference to a subtype with a second foreign key, which would be a second relation of one name.
+const withoutRestrictions = {
+  name: 'WithoutRestrictions',
+  gather: {
+    hooks: {
+      pgIntrospection_constraint(_info, { entity }) {
+        const { conname } = entity;
+        if (!conname.startsWith('cladeql_')) return;
+        Object.assign(entity.getTags(), { fieldName: conname, foreignFieldName: `${conname}_back`, behavior: '-*' });
+      },
+    },
+  },
+};
+
 const instance = postgraphile({
   extends: [PostGraphileAmberPreset],
-  plugins: [smartTags, messageByRowId],
+  plugins: [withoutRestrictions, smartTags, messageByRowId],
   // With no pgSettings it opens no transaction around a read. Prepared statements are on by default.
   pgServices: [makePgService({ pool, schemas: ['public', 'graphile'], pubsub: false })],
   grafserv: { graphiql: false, websockets: false, watch: false },

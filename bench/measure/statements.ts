@@ -9,6 +9,8 @@ export interface Statement {
 }
 
 const requests = 5;
+/** Our own statements, and the checks of deferred foreign keys, which PostgreSQL runs by itself. */
+const notSent = 'pg_stat_statements|pg_reload_conf|^SELECT .* FROM ONLY ';
 
 /** What PostgreSQL ran for each lane, without begin and commit. Tracking is off during the timed rounds. */
 export async function watchStatements(lanes: readonly Lane[]): Promise<Statement[][]> {
@@ -26,8 +28,8 @@ export async function watchStatements(lanes: readonly Lane[]): Promise<Statement
     for (const body of bodies.slice(0, requests)) await server.data(body);
     const { rows } = await pool.query<Statement>(
       `select query as text, calls / $1::float as calls, total_exec_time / $1 as milliseconds
-       from watch.pg_stat_statements where query !~ 'pg_stat_statements|pg_reload_conf' order by total_exec_time desc`,
-      [requests],
+       from watch.pg_stat_statements where query !~ $2 order by total_exec_time desc`,
+      [requests, notSent],
     );
     watched.push(rows);
   }
