@@ -53,11 +53,17 @@ function addToMap(meta: EntityMetadata, schemas: readonly EntitySchema[]): void 
   }
 }
 
+/** MikroORM gives a table-per-type subclass pivots, or pivot tags, of its own. Migrations made only the parent's. */
+function shareParentsLinks({ tptParent, relations }: EntityMetadata): void {
+  for (const prop of relations) if (prop.pivotTable) Object.assign(prop, tptParent?.properties[prop.name]);
+}
+
 /** Throws a `SetupError` when the types do not fit the code. */
 export async function buildGeneration(foundation: Foundation, types: readonly StoredType[]): Promise<Generation> {
   const schemas = entitySchemas(types, foundation.entities);
   try {
     const database = await foundation.database.withEntities(schemas, (meta) => addToMap(meta, schemas));
+    for (const schema of schemas) shareParentsLinks(database.orm.getMetadata().get(schema.class));
     // What there is to say of the code's own model was said at start-up.
     const logger = foundation.logger.child(
       {},
