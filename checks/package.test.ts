@@ -89,7 +89,7 @@ describe('the tarball', () => {
       ...repository
         .read(path)
         .matchAll(
-          /(?:^(?:import|export|\}) [^'"\n]*from |^import |\b(?:import|require)\()['"]((?:@[\w-]+\/)?\w[\w.:-]*)[^'"]*['"]/gm,
+          /(?:^(?:import|export|\}) [^'"\n]*from |^import |(?:\bimport|\brequire|import\.meta\.url\)(?:\.resolve)?)\()['"]((?:@[\w-]+\/)?\w[\w.:-]*)[^'"]*['"]/gm,
         ),
     ]);
     const imported = new Set(
@@ -179,7 +179,8 @@ describe.each([20, 24] as const)('on Node %i', (major) => {
       const query = `{ customer(id: 1) {
         fullName preferences lastInvoice { __typename } invoices { nodes { totalCents ... on CreditNote { reason } } }
       } }`;
-      expect((await post(await server.url(), query)).data.customer).toEqual({
+      const { data, errors } = await post(await server.url(), query);
+      expect(errors ?? data.customer).toEqual({
         fullName: 'Acme',
         preferences: { newsletter: true },
         lastInvoice: { __typename: 'CreditNote' },
