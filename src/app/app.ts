@@ -1,11 +1,14 @@
+import type { Server } from 'node:http';
 import type { MikroORM } from '@mikro-orm/postgresql';
 import type { DocumentNode, GraphQLSchema } from 'graphql';
 import type { Logger } from 'pino';
 import type { Context } from '../declare/context.js';
+import type { TypeToken } from '../declare/declarations.js';
 import type { TypeDefiner } from '../declare/type-definition.js';
 import type { Result } from '../server/call.js';
 import type { Handler } from '../server/http/handler.js';
 import type { Address, ListenOptions } from '../server/http/listen.js';
+import type { AttachOptions } from '../server/sockets/sockets.js';
 
 export interface AppOptions {
   /** Wins over `database.url`, which wins over `DATABASE_URL`. */
@@ -46,10 +49,19 @@ export interface App<Viewer = unknown> extends TypeDefiner {
     query: string | DocumentNode,
     options?: ExecuteOptions<Viewer>,
   ): Promise<Result<Data>>;
+  /** Resolves once it is listening. A result with no `data` is the last. End it with `break`, `return()` or `signal`. */
+  subscribe<Data = Record<string, unknown>>(
+    query: string | DocumentNode,
+    options?: ExecuteOptions<Viewer>,
+  ): Promise<AsyncIterableIterator<Result<Data>>>;
+  /** Drops what every server has cached from these types, or from all. */
+  invalidateCache(...types: TypeToken[]): Promise<void>;
   /** A context for a script, or for one operation that your own server runs on `schema`. */
   createContext(options?: CallerOptions<Viewer>): Context<Viewer>;
   /** Runs `fill`, or else the configuration's `seed`, past access rules, and flushes the entity manager. */
   seed(fill?: (context: Context<Viewer>) => unknown): Promise<void>;
+  /** Serves graphql-ws on a server of your own, as `listen` does on its. */
+  attach(server: Server, options?: AttachOptions): void;
   /** Connects to the database and starts a server. */
   listen(options?: ListenOptions): Promise<Address>;
   /** Lets running requests finish, then closes the servers and the database. */

@@ -1,18 +1,24 @@
+import type { Server } from 'node:http';
 import type { MikroORM } from '@mikro-orm/postgresql';
 import { type DocumentNode, type GraphQLSchema, print } from 'graphql';
 import type { Logger } from 'pino';
 import type { Settings } from '../config/resolve-config.js';
 import type { Database, SessionOptions } from '../database/database.js';
 import type { Context } from '../declare/context.js';
+import type { TypeToken } from '../declare/declarations.js';
 import type { TypeDefinition } from '../declare/type-definition.js';
 import type { ContextOptions, Engine } from '../engine/engine.js';
 import type { RunTimeTypes } from '../extend/run-time-types.js';
-import { requestIdFrom, type Result } from '../server/call.js';
+import { type Call, type OperationRequest, requestIdFrom, type Result } from '../server/call.js';
 import type { Handler } from '../server/http/handler.js';
 import { HttpServer } from '../server/http/http-server.js';
 import type { Address, ListenOptions } from '../server/http/listen.js';
+import { ResultStream } from '../server/result-stream.js';
 import type { Service } from '../server/service.js';
+import type { AttachOptions } from '../server/sockets/sockets.js';
 import type { App, CallerOptions, ExecuteOptions } from './app.js';
+
+type ObservedOptions<Viewer> = ExecuteOptions<Viewer> & Pick<SessionOptions, 'onStatement'>;
 
 /** An app, with the parts that commands and tests reach for. */
 export class RunningApp<Viewer = unknown> implements App<Viewer> {
@@ -58,14 +64,23 @@ export class RunningApp<Viewer = unknown> implements App<Viewer> {
 
   execute<Data = Record<string, unknown>>(
     query: string | DocumentNode,
-    options: ExecuteOptions<Viewer> & Pick<SessionOptions, 'onStatement'> = {},
+    options: ObservedOptions<Viewer> = {},
   ): Promise<Result<Data>> {
-    const { variables, operationName, onStatement } = options;
-    const caller = this.contextOptions(options);
-    return this.service.execute(
-      { query: typeof query === 'string' ? query : print(query), variables, operationName },
-      { ...caller, onStatement, requestId: requestIdFrom(caller.request?.headers['x-request-id']) },
-    ) as Promise<Result<Data>>;
+    return this.service.execute(...this.operation(query, options)) as Promise<Result<Data>>;
+  }
+
+  async subscribe<Data = Record<string, unknown>>(
+    query: string | DocumentNode,
+    options: ObservedOptions<Viewer> = {},
+  ): Promise<AsyncIterableIterator<Result<Data>>> {
+    const stream = new ResultStream(this.service, ...this.operation(query, options));
+    await stream.started;
+    return stream as AsyncIterableIterator<Result<Data>>;
+  }
+
+  async invalidateCache(...types: TypeToken[]): Promise<void> {
+    await this.runTimeTypes?.load();
+    await this.createContext().invalidateCache(...types);
   }
 
   createContext(options: CallerOptions<Viewer> = {}): Context<Viewer> {
@@ -79,6 +94,7 @@ export class RunningApp<Viewer = unknown> implements App<Viewer> {
     const context = this.engine.createContext(options) as Context<Viewer>;
     await fill(context);
     await context.em.flush();
+    if (Object.keys(this.settings.engine.cache).length > 0) await this.invalidateCache();
   }
 
   async defineType(definition: TypeDefinition): Promise<TypeDefinition> {
@@ -89,6 +105,10 @@ export class RunningApp<Viewer = unknown> implements App<Viewer> {
   async definedTypes(): Promise<TypeDefinition[]> {
     await this.runTimeTypes?.load();
     return this.createContext().definedTypes();
+  }
+
+  attach(server: Server, options?: AttachOptions): void {
+    this.http.sockets.attach(server, options);
   }
 
   listen(options?: ListenOptions): Promise<Address> {
@@ -106,6 +126,15 @@ export class RunningApp<Viewer = unknown> implements App<Viewer> {
       .then(() => this.runTimeTypes?.close())
       .then(() => this.service.close())
       .finally(() => this.database.close()));
+  }
+
+  private operation(query: string | DocumentNode, options: ObservedOptions<Viewer>): [OperationRequest, Call] {
+    const { variables, operationName, onStatement } = options;
+    const caller = this.contextOptions(options);
+    return [
+      { query: typeof query === 'string' ? query : print(query), variables, operationName },
+      { ...caller, onStatement, requestId: requestIdFrom(caller.request?.headers['x-request-id']) },
+    ];
   }
 
   private contextOptions({ viewer, headers, trusted, signal }: CallerOptions<Viewer>): ContextOptions {

@@ -140,6 +140,8 @@ export const configSchema = section({
   limits: limits.default(defaultLimits),
   loading: z.enum(['auto', 'eager', 'lazy']).default('auto'),
   names: section({ types: renames.optional(), plurals: renames.optional() }).default({}),
+  changeEvents: z.boolean().default(true),
+  cache: z.record(z.string(), section({ maxAge: milliseconds })).default({}),
   runTimeTypes: section({
     maxTypes: z.int().min(1).optional(),
     maxFields: z.int().min(1).optional(),

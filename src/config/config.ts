@@ -5,7 +5,7 @@ import type { Context } from '../declare/context.js';
 import type { Class, TypeToken } from '../declare/declarations.js';
 import type { AccessConfig } from '../declare/rules.js';
 import type { RunTimeTypesConfig } from '../declare/type-definition.js';
-import type { Loading, NamesConfig, TypeGraphqlConfig } from './engine-config.js';
+import type { CacheConfig, Loading, NamesConfig, TypeGraphqlConfig } from './engine-config.js';
 import type { Limits } from './limits.js';
 
 export interface DatabaseConfig {
@@ -65,6 +65,10 @@ export interface Config<Viewer = unknown> {
   readonly limits?: Partial<Limits>;
   readonly loading?: Loading;
   readonly names?: NamesConfig;
+  /** False stops writes from notifying, which leaves out the `…Changed` subscriptions and rules out `cache`. */
+  readonly changeEvents?: boolean;
+  /** The types whose reads are kept in memory until a write concerns them. */
+  readonly cache?: CacheConfig;
   /** Turns on `defineType`, as an `@Extensible()` class does too, and sets its limits and rules. */
   readonly runTimeTypes?: RunTimeTypesConfig<NoInfer<Viewer>>;
   readonly typeGraphql?: TypeGraphqlConfig;

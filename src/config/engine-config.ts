@@ -16,6 +16,9 @@ export type TypeGraphqlConfig = Pick<
   'authChecker' | 'container' | 'globalMiddlewares' | 'scalarsMap' | 'validate' | 'validateFn' | 'pubSub' | 'directives'
 >;
 
+/** By GraphQL type name. `maxAge` is in milliseconds. */
+export type CacheConfig = Readonly<Record<string, { readonly maxAge: number }>>;
+
 export type Loading = 'auto' | 'eager' | 'lazy';
 
 /** The settings that shape the API, with defaults filled in. */
@@ -25,6 +28,8 @@ export interface EngineConfig {
   readonly names: NamesConfig;
   readonly loading: Loading;
   readonly limits: Limits;
+  readonly changeEvents: boolean;
+  readonly cache: CacheConfig;
   readonly access: 'open' | AccessConfig | undefined;
   readonly typeGraphql: TypeGraphqlConfig;
   /** Runs before each operation. What it returns is added to the context. */

@@ -29,6 +29,14 @@ export interface Limits {
   readonly cachedOperations: number;
   /** Bytes that the kept documents may take, by estimate. */
   readonly cachedBytes: number;
+  /** Bytes that the results of cached types may take, by estimate. */
+  readonly cachedResultBytes: number;
+  /** Subscriptions and other operations that run at once on one WebSocket. */
+  readonly socketOperations: number;
+  /** Changes that wait for one subscription. Past it they are dropped, and the subscriber is told. */
+  readonly pendingEvents: number;
+  /** Rows that one subscription remembers as visible, so that it may tell of their deletion. */
+  readonly watchedRows: number;
 }
 
 export const defaultLimits: Limits = {
@@ -47,4 +55,8 @@ export const defaultLimits: Limits = {
   shutdownTimeout: 10_000,
   cachedOperations: 500,
   cachedBytes: 33_554_432,
+  cachedResultBytes: 33_554_432,
+  socketOperations: 100,
+  pendingEvents: 10_000,
+  watchedRows: 1_000,
 };

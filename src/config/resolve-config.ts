@@ -60,14 +60,14 @@ export function resolveConfig(config: unknown): Settings {
     throw new SetupError(`The configuration has ${count}:\n${faults.map((fault) => `- ${fault}`).join('\n')}`);
   }
 
-  const { resolvers, types, names, loading, limits, access, typeGraphql, context } = data;
+  const { resolvers, types, names, loading, limits, access, typeGraphql, context, changeEvents, cache } = data;
   const { cors, allowedHosts, introspection, persistedOperations, plugins } = data;
   const entities = [...new Set(entitiesOf(config).filter(isEntity))];
   return {
     entities,
     orm: { ...data.orm, entities: entities as Settings['orm']['entities'], entitiesTs: [] },
     database: data.database,
-    engine: { resolvers, types, names, loading, limits, access, typeGraphql, context },
+    engine: { resolvers, types, names, loading, limits, access, typeGraphql, context, changeEvents, cache },
     server: {
       cors,
       allowedHosts,

@@ -5,6 +5,8 @@ import type { EntityManager, MikroORM } from '@mikro-orm/postgresql';
 export interface Statement {
   readonly text: string;
   readonly values: readonly (string | null)[];
+  /** Keeps this read from a replica. */
+  readonly onPrimary?: boolean;
 }
 
 /** One row, each column in PostgreSQL's text form, unparsed. */
@@ -32,6 +34,8 @@ export interface Session {
   /** Forked on first use. It always runs on the primary. */
   readonly em: EntityManager;
   readonly inTransaction: boolean;
+  /** As in its options. */
+  readonly readAfter: string | undefined;
   /**
    * Inside `transaction` it runs on the transaction's connection; it never flushes `em`. Outside one it must only read,
    * since it may go to a replica, and again to the primary if that fails.
@@ -60,8 +64,16 @@ export interface Database {
   /** Whether the primary answers. It never throws. */
   ping(): Promise<boolean>;
   session(options?: SessionOptions): Session;
-  /** Resolves once it listens. `onGap` is called after a reconnection, since messages may have been missed. */
-  listen(channel: string, onMessage: (payload: string) => void, onGap: () => void): Promise<StopListening>;
+  /**
+   * Resolves once it listens. `onLoss` is called when the connection is lost, and `onGap` after a reconnection, since
+   * messages may have been missed.
+   */
+  listen(
+    channel: string,
+    onMessage: (payload: string) => void,
+    onGap: () => void,
+    onLoss?: () => void,
+  ): Promise<StopListening>;
   /**
    * Gives `work` an entity manager whose every statement runs on one connection to the primary, past any pooler and
    * with no timeout. A transaction begun inside another is a savepoint. It is for changes to tables.

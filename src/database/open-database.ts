@@ -91,8 +91,13 @@ class PooledDatabase implements Database, SessionSource {
     }
   }
 
-  listen(channel: string, onMessage: (payload: string) => void, onGap: () => void): Promise<StopListening> {
-    return this.#listener.listen({ channel, onMessage, onGap });
+  listen(
+    channel: string,
+    onMessage: (payload: string) => void,
+    onGap: () => void,
+    onLoss?: () => void,
+  ): Promise<StopListening> {
+    return this.#listener.listen({ channel, onMessage, onGap, onLoss });
   }
 
   maintain<T>(work: Maintenance<T>): Promise<T> {

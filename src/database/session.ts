@@ -47,10 +47,14 @@ export class PooledSession implements Session {
     return this.#transaction !== undefined;
   }
 
+  get readAfter(): string | undefined {
+    return this.#options.readAfter;
+  }
+
   query(statement: Statement): Promise<TextRow[]> {
     if (this.#transaction) return textQuery(this.#transaction, statement, this.#options);
     const { primary, replicas } = this.#source;
-    if (!replicas) return this.#read(primary, statement);
+    if (!replicas || statement.onPrimary) return this.#read(primary, statement);
     const reader = (this.#reader ??= replicas.choose(this.#options.readAfter));
     if (reader === primary) return this.#read(primary, statement);
     // Besides dying, a replica can cancel a read to replay, or lack a table that a migration has just added.

@@ -9,6 +9,8 @@ import type { WriteData } from './write-data.js';
 export interface RequestInfo {
   /** Names are in lower case. */
   readonly headers: Readonly<Record<string, string | string[] | undefined>>;
+  /** On a WebSocket: the headers that really were headers, without the client's `connectionParams`. */
+  readonly handshake?: RequestInfo['headers'];
 }
 
 /** A key's raw value, an object of parts for a composite key, or a `nodeId` where the type spans tables. */
@@ -48,5 +50,7 @@ export interface Context<Viewer = unknown> extends TypeDefiner {
   readonly request: RequestInfo | undefined;
   /** Null for a stranger. Worked out on first use, once. */
   viewer(): Promise<Viewer | null>;
+  /** Drops what every server has cached from these types, or from all. In a mutation it does so at the commit. */
+  invalidateCache(...types: TypeToken[]): Promise<void>;
   repository<T extends object>(type: Class<T> | EntitySchema<T> | T): Repository<T>;
 }

@@ -6,6 +6,7 @@ import type { Session } from '../database/database.js';
 import type { Context, RequestInfo } from '../declare/context.js';
 import type { TypeToken } from '../declare/declarations.js';
 import { noRunTimeTypes } from '../errors/setup-error.js';
+import { invalidateCache } from '../live/announce.js';
 import { Subject } from '../plan/subject.js';
 import { type Environment, SCOPE, Scope } from '../request/scope.js';
 import { WritingRepository } from '../write/repository.js';
@@ -35,6 +36,10 @@ class OperationContext implements Context {
 
   definedTypes(): Promise<never[]> {
     return Promise.resolve([]);
+  }
+
+  get invalidateCache(): Context['invalidateCache'] {
+    return (...types) => invalidateCache(this[SCOPE], types);
   }
 
   get repository(): Context['repository'] {

@@ -5,13 +5,17 @@ import type { EngineConfig } from '../config/engine-config.js';
 import type { Database } from '../database/database.js';
 import { ModelError } from '../errors/setup-error.js';
 import { executeOperation } from '../execute/execute-operation.js';
+import { subscribeOperation } from '../execute/subscribe-operation.js';
+import { announceChanges } from '../live/announce.js';
+import { maxAgesOf } from '../live/cached-types.js';
+import { ResultCache } from '../live/result-cache.js';
 import { buildModel } from '../model/build-model.js';
 import { buildDeclaredSchema } from '../model/declared-schema.js';
 import { checkFilters } from '../model/orm-conditions.js';
 import { UnclaimedRows } from '../read/unclaimed.js';
 import { loadRelation } from '../read/user-code.js';
 import { DefaultFilters } from '../request/default-filters.js';
-import { type Environment, scopeOf } from '../request/scope.js';
+import { type Environment, type Scope, scopeOf } from '../request/scope.js';
 import { buildSchema } from '../schema/build-schema.js';
 import { Catalog } from '../schema/catalog.js';
 import { aliasHints } from '../schema/hints.js';
@@ -53,6 +57,9 @@ export function createEngine(config: EngineConfig, database: Database, logger: L
     filters,
     onRead: (hierarchy) => unclaimed.watch(hierarchy),
   };
+  const maxAges = maxAgesOf(environment, faults);
+  const cache = (environment.cache = maxAges.size > 0 ? new ResultCache(environment, maxAges) : undefined);
+  if (config.changeEvents) announceChanges(environment, (notices) => cache?.committed(notices));
   const checkRoles = roleCheckOf(config.typeGraphql);
   const declared = readingDecorators(() =>
     buildDeclaredSchema(built, config, { authChecker: authCheckerOf(checkRoles), aroundRelation: loadRelation }),
@@ -69,6 +76,16 @@ export function createEngine(config: EngineConfig, database: Database, logger: L
       if (config.context) Object.assign(context, await config.context(context));
       return executeOperation(schema, scopeOf(context), operation);
     },
-    close: () => unclaimed.settled(),
+    subscribe(request, newContext, signal) {
+      const newScope = async (): Promise<Scope> => {
+        const context = newContext();
+        return scopeOf(Object.assign(context, await config.context?.(context)));
+      };
+      return subscribeOperation(schema, request, { newScope, signal });
+    },
+    close() {
+      cache?.close();
+      return unclaimed.settled();
+    },
   };
 }

@@ -2,6 +2,7 @@ import type { ExecutionResult, GraphQLSchema } from 'graphql';
 import type { SessionOptions } from '../database/database.js';
 import type { Context, RequestInfo } from '../declare/context.js';
 import type { OperationRequest } from '../execute/execute-operation.js';
+import type { Pull } from '../execute/subscribe-operation.js';
 import type { Model } from '../model/model.js';
 
 export interface ContextOptions extends SessionOptions {
@@ -25,6 +26,8 @@ export interface Engine {
   createContext(options?: ContextOptions): Context;
   /** Errors come back as graphql-js gives them, unmasked, with the cause in `originalError`. */
   execute(operation: Operation): Promise<ExecutionResult>;
+  /** Starts a subscription, which lasts until `signal` is aborted, or gives its errors. Each read gets a new context. */
+  subscribe(request: OperationRequest, newContext: () => Context, signal: AbortSignal): Promise<Pull | ExecutionResult>;
   /** Waits for background work. */
   close(): Promise<void>;
 }

@@ -43,6 +43,14 @@ export function badInput(fields: readonly InputFault[]): CodedError {
   return new CodedError('BAD_USER_INPUT', message, { fields });
 }
 
+/** A subscription goes on after it. */
+export function missedEvents(): CodedError {
+  const message = 'Some events may have been missed. Read again what this subscription keeps up to date.';
+  const error = new CodedError('UNAVAILABLE', message, { retryable: true });
+  error.extensions.missedEvents = true;
+  return error;
+}
+
 export function limitExceeded(what: string, setting: string, limit: number): CodedError {
   return new CodedError('LIMIT_EXCEEDED', `${what} exceeds the limit of ${limit} (limits.${setting}).`);
 }

@@ -36,7 +36,11 @@ interface Outline {
 
 const outlines = new WeakMap<DocumentNode, Outline>();
 
-function outlineOf(document: DocumentNode): Outline {
+export function outlineOf(document: DocumentNode): Outline {
+  return remember(outlines, document, readOutline);
+}
+
+function readOutline(document: DocumentNode): Outline {
   const fragments = Object.create(null) as Fragments;
   for (const definition of document.definitions) {
     if (definition.kind === Kind.FRAGMENT_DEFINITION) fragments[definition.name.value] = definition;
@@ -72,7 +76,7 @@ export function executeOperation(
     maxErrors: 1,
   });
   if (errors) return { errors };
-  const { fragments, introspects } = remember(outlines, document, outlineOf);
+  const { fragments, introspects } = outlineOf(document);
   const run = async (): Promise<ExecutionResult> =>
     introspects || request.fieldByField
       ? byGraphqlJs()

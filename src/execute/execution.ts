@@ -47,7 +47,27 @@ export class Execution {
   ) {}
 
   async run(): Promise<ExecutionResult> {
-    const { root, operation } = this.plan;
+    const batches = new Map<Step, Slot[]>();
+    const result = this.#begin(this.rootValue, batches);
+    if (this.plan.operation.operation === OperationTypeNode.MUTATION) {
+      for (const [step, slots] of batches) if (!this.#failures.any) await this.#runStep(step, slots);
+    } else {
+      await this.#runSteps(batches);
+    }
+    return resultOf(result, this.#failures);
+  }
+
+  /** One result for each of a subscription's events, by the statements that one would take. */
+  async runEach(events: readonly unknown[]): Promise<ExecutionResult[]> {
+    const batches = new Map<Step, Slot[]>();
+    const results = events.map((event) => this.#begin(event, batches));
+    await this.#runSteps(batches);
+    const failures = this.#failures.byResult();
+    return results.map((result) => resultOf(result, failures.get(result)));
+  }
+
+  #begin(source: unknown, batches: Map<Step, Slot[]>): Container {
+    const { root } = this.plan;
     const result: Container = { data: null };
     const recipe = recipeOf(root, root.type as GraphQLObjectType);
     const slot: Slot = {
@@ -56,19 +76,13 @@ export class Execution {
       nullable: true,
       parent: undefined,
       typename: undefined,
-      source: this.rootValue,
+      source,
       owner: undefined,
       recipe,
       output: UNSET,
     };
-    const batches = new Map<Step, Slot[]>();
     this.#fill(slot, recipe, batches);
-    if (operation.operation === OperationTypeNode.MUTATION) {
-      for (const [step, slots] of batches) if (!this.#failures.any) await this.#runStep(step, slots);
-    } else {
-      await this.#runSteps(batches);
-    }
-    return this.#failures.any ? { errors: this.#failures.apply(), data: result.data as Container | null } : result;
+    return result;
   }
 
   /** Makes a slot's object, with every field that needs no waiting. The others are noted in `batches`. */
@@ -280,6 +294,10 @@ export class Execution {
       variableValues: this.variables,
     };
   }
+}
+
+function resultOf(result: Container, failures: Failures | undefined): ExecutionResult {
+  return failures?.any ? { errors: failures.apply(), data: result.data as Container | null } : result;
 }
 
 function attempt(read: (source: unknown) => unknown, source: unknown): unknown {

@@ -1,4 +1,5 @@
 import { type FieldNode, type GraphQLError, type GraphQLResolveInfo, locatedError, responsePathAsArray } from 'graphql';
+import { remember } from '../model/maps.js';
 
 export type Container = Record<string | number, unknown>;
 
@@ -39,6 +40,15 @@ export class Failures {
 
   add(error: unknown, place: Place, nodes: readonly FieldNode[]): void {
     this.#found.push({ error, place, nodes });
+  }
+
+  /** For a run that builds several results. */
+  byResult(): Map<Container, Failures> {
+    const resultOf = ({ parent, container }: Place): Container => (parent ? resultOf(parent) : container);
+    const results = new Map<Container, Failures>();
+    for (const failure of this.#found)
+      remember(results, resultOf(failure.place), () => new Failures()).#found.push(failure);
+    return results;
   }
 
   /** Nulls the nearest nullable place above each failure. One within what is already null is not reported. */

@@ -1,9 +1,9 @@
 import { CodedError, limitExceeded } from '../errors/coded-error.js';
 import type { Model } from '../model/model.js';
-import type { Column, Entity, Hierarchy } from '../model/storage.js';
+import type { Column, Entity } from '../model/storage.js';
 import { settle } from '../request/pending.js';
 import type { Scope } from '../request/scope.js';
-import { Builder } from '../sql/builder.js';
+import { Builder, type Footprint } from '../sql/builder.js';
 import { type Cells, type Key, keyValues, ownedQuery, type Query, type QueryWriter } from '../sql/query.js';
 import type { RowSet } from '../sql/row-set.js';
 import { type Layout, type Projection, selectRows, type Window } from '../sql/select-rows.js';
@@ -16,11 +16,10 @@ export interface Fetch<Result> {
   readonly reuse?: { readonly cache: Map<unknown, unknown>; readonly name: string };
 }
 
-interface Compiled<Result> {
+interface Compiled<Result> extends Footprint {
   readonly query: Query<Result>;
   readonly values: readonly (string | null)[];
   readonly converts: boolean;
-  readonly hierarchies: ReadonlySet<Hierarchy>;
 }
 
 /** With no window, there is at most one row for each owner. */
@@ -66,8 +65,15 @@ function compile<Result>(
     const query = columns
       ? ownedQuery(write, columns, isBatch, builder)
       : write({ builder, owner: undefined, isEmbedded: false });
-    const { converts, hierarchies } = builder;
-    const compiled = { query, values: builder.values.slice(columns?.length ?? 0), converts, hierarchies };
+    const { converts, hierarchies, returned, foreignSql } = builder;
+    const compiled = {
+      query,
+      values: builder.values.slice(columns?.length ?? 0),
+      converts,
+      hierarchies,
+      returned,
+      foreignSql,
+    };
     if (scope.particulars === particulars) reuse?.cache.set(variant, compiled);
     return compiled;
   });
@@ -85,20 +91,17 @@ function explain(error: unknown, converts: boolean): never {
     : error;
 }
 
-async function run(
-  scope: Scope,
-  { query, values, converts, hierarchies }: Compiled<unknown>,
-  keys: readonly Key[],
-): Promise<Cells[]> {
+async function run(scope: Scope, compiled: Compiled<unknown>, keys: readonly Key[]): Promise<Cells[]> {
+  const { query, values, converts, hierarchies } = compiled;
   const { resultObjects } = scope.environment.config.limits;
   for (const hierarchy of hierarchies) scope.environment.onRead(hierarchy);
   // Each owner may have one row beyond its page, which tells that there are more.
   const most = resultObjects + keys.length;
   const couldFlood = query.mostRows * Math.max(1, keys.length) > most;
   const text = couldFlood ? `select * from (${query.sql}) bounded limit ${resultObjects * 2 + 1}` : query.sql;
-  const rows = await scope
-    .query({ text, values: keys.length > 0 ? keyValues(keys).concat(values) : values })
-    .catch((error: unknown) => explain(error, converts));
+  const statement = { text, values: keys.length > 0 ? keyValues(keys).concat(values) : values };
+  const reading = scope.environment.cache?.query(scope.session, statement, compiled) ?? scope.query(statement);
+  const rows = await reading.catch((error: unknown) => explain(error, converts));
   if (rows.length > Math.min(most, resultObjects * 2))
     throw limitExceeded('The number of objects in the result', 'resultObjects', resultObjects);
   return rows;

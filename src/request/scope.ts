@@ -7,12 +7,17 @@ import type { Context } from '../declare/context.js';
 import { limitExceeded } from '../errors/coded-error.js';
 import type { Model } from '../model/model.js';
 import type { Entity, Hierarchy, Relation } from '../model/storage.js';
-import type { Visibility } from '../sql/builder.js';
+import type { Footprint, Visibility } from '../sql/builder.js';
 import { and, byType, type Condition } from '../sql/condition.js';
 import { hasAddedFilters, watchAddedFilters } from './added-filters.js';
 import type { DefaultFilters } from './default-filters.js';
 import type { Guard } from './guard.js';
 import { Answers } from './pending.js';
+
+export interface StatementCache {
+  /** Undefined for a read that is not to be cached. The rows may be shared, and must not be changed. */
+  query(session: Session, statement: Statement, footprint: Footprint): Promise<TextRow[]> | undefined;
+}
 
 /** What all of an engine's operations share. */
 export interface Environment {
@@ -21,6 +26,8 @@ export interface Environment {
   readonly database: Database;
   readonly logger: Logger;
   readonly filters: DefaultFilters;
+  /** Absent unless some type is cached. */
+  cache?: StatementCache | undefined;
   /** Told of each hierarchy that a statement reads. */
   onRead(hierarchy: Hierarchy): void;
 }

@@ -5,6 +5,7 @@ import { addMutations } from './mutations.js';
 import { outputOf, rewired } from './output-types.js';
 import { addQueries } from './queries.js';
 import { RootFields } from './root-fields.js';
+import { addSubscriptions } from './subscriptions.js';
 
 function assemble(catalog: Catalog): GraphQLSchema {
   const { model, declared, environment } = catalog;
@@ -16,6 +17,7 @@ function assemble(catalog: Catalog): GraphQLSchema {
   addCustomFields(catalog, subscription, declared.schema.getSubscriptionType());
   addQueries(catalog, query);
   addMutations(catalog, mutation);
+  addSubscriptions(catalog, subscription);
 
   // TypeGraphQL adds the implementations of each of its interfaces that a field mentions.
   const implementations = Object.values(declared.schema.getTypeMap())

@@ -8,6 +8,7 @@ import {
 import type { Limits } from '../config/limits.js';
 import type { Context } from '../declare/context.js';
 import type { ContextOptions, Engine } from '../engine/engine.js';
+import type { Pull } from '../execute/subscribe-operation.js';
 import { Activity } from './activity.js';
 import type { Call, OperationRequest } from './call.js';
 import { checkVariables } from './documents/check-variables.js';
@@ -38,6 +39,8 @@ export class Pipeline {
   readonly documents: Documents;
   /** Whoever runs work on this engine enters here first, so that it is not closed under them when it is replaced. */
   readonly activity = new Activity();
+  /** Absent once the engine is out of service. */
+  private subscriptions: Set<AbortController> | undefined = new Set();
 
   constructor(
     readonly engine: Engine,
@@ -100,6 +103,34 @@ export class Pipeline {
         return { errors: [requestError(error)] };
       }
     });
+  }
+
+  /** Starts a subscription, or gives its errors. It lasts until the call's signal is aborted. */
+  async subscribe(
+    valid: ValidDocument,
+    choice: Choice,
+    call: Call & { signal: AbortSignal },
+  ): Promise<Pull | ExecutionResult> {
+    const operation = this.admit(valid, choice);
+    if (operation instanceof GraphQLError) return { errors: [operation] };
+    const request = { document: valid.document, operationName: choice.operationName, variables: choice.variables };
+    // An event can arrive before a replica has its row.
+    const reading = { ...call, readAfter: 'primary', showStatements: false };
+    const pull = await this.engine.subscribe(request, () => this.begin(reading).context, call.signal);
+    return typeof pull === 'function' ? pull : { errors: this.explain(pull.errors ?? [], valid, operation, choice) };
+  }
+
+  /** Aborts a subscription when this engine goes out of service. */
+  hold(subscription: AbortController): void {
+    if (!this.subscriptions || subscription.signal.aborted) return subscription.abort();
+    this.subscriptions.add(subscription);
+    subscription.signal.addEventListener('abort', () => this.subscriptions?.delete(subscription));
+  }
+
+  retire(): void {
+    const { subscriptions = [] } = this;
+    this.subscriptions = undefined;
+    for (const subscription of subscriptions) subscription.abort();
   }
 
   /** Turns errors that kept an operation from starting into those for the client. */

@@ -104,11 +104,13 @@ export class Service {
     const retired = this.current;
     this.current = this.pipelineFor(engine);
     this.apolloServer?.use(this.current);
+    retired.retire();
     await retired.activity.idle(this.options.settings.engine.limits.statementTimeout);
     await retired.engine.close();
   }
 
   async close(): Promise<void> {
+    this.current.retire();
     // A failed start was reported to whoever asked for it.
     const apollo = await this.apolloStarted?.catch(() => undefined);
     try {
@@ -133,6 +135,6 @@ export function shuttingDown(): ReturnType<typeof requestError> {
   return requestError(new CodedError('UNAVAILABLE', 'The server is shutting down.', { retryable: true }));
 }
 
-function withoutGaps({ errors, data, extensions }: Result): Result {
+export function withoutGaps({ errors, data, extensions }: Result): Result {
   return { ...(errors && { errors }), ...(data !== undefined && { data }), ...(extensions && { extensions }) };
 }

@@ -2,6 +2,7 @@ import { CodedError } from '../errors/coded-error.js';
 import type { Column, Entity, Hierarchy, Relation } from '../model/storage.js';
 import type { SqlType } from '../scalars/sql-type.js';
 import type { Condition } from './condition.js';
+import type { RowSet } from './row-set.js';
 
 /** Which rows a statement may not show. Every table that it reads asks. */
 export interface Visibility {
@@ -24,12 +25,23 @@ function tooComplex(): CodedError {
   return new CodedError('LIMIT_EXCEEDED', 'This filter or selection is too complex for one statement.');
 }
 
+/** What a statement reads. */
+export interface Footprint {
+  readonly hierarchies: ReadonlySet<Hierarchy>;
+  /** The rows that it gives or counts, as against those that it only filters or sorts by. */
+  readonly returned: readonly RowSet[];
+  /** Conditions that MikroORM wrote, which may read further tables. */
+  readonly foreignSql: readonly string[];
+}
+
 /** The parameters and aliases of one statement. */
-export class Builder {
+export class Builder implements Footprint {
   readonly values: (string | null)[] = [];
   /** Whether a custom type converts a parameter in SQL, where it may refuse the value. */
   converts = false;
   readonly hierarchies = new Set<Hierarchy>();
+  readonly returned: RowSet[] = [];
+  readonly foreignSql: string[] = [];
   #aliases = 0;
 
   constructor(readonly visibility: Visibility) {}

@@ -106,8 +106,11 @@ function render(condition: Condition, isNegated: boolean, source: Source, builde
       return `${condition.column.sql(source.aliasOf)} is ${isNegated ? 'not ' : ''}null`;
     case 'compare':
       return leaf(comparisonSql(condition, source, builder));
-    case 'orm':
-      return leaf(condition.sql(source.aliasOf, builder.bind));
+    case 'orm': {
+      const sql = condition.sql(source.aliasOf, builder.bind);
+      builder.foreignSql.push(sql);
+      return leaf(sql);
+    }
     case 'related': {
       const { relation, where, trusted } = condition;
       const rows: RowSet = {

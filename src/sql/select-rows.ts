@@ -156,6 +156,7 @@ export function selectRows(
   placement: Placement,
 ): RowsSql {
   const { builder, owner, isEmbedded } = placement;
+  builder.returned.push(rows);
   const parts = partsOf(rows, window);
   const members = [...new Set(parts.flatMap((part) => part.branch.members))];
   const layouts = new Map<Hierarchy, Layout>();

@@ -21,6 +21,7 @@ export function selectSummary(
   measures: readonly Measure[],
   { builder, owner }: Placement,
 ): { sql: string; width: number } {
+  builder.returned.push(rows);
   const alias = builder.alias();
   const results = [
     'count(*)',

@@ -57,12 +57,17 @@ export async function openTestApp<Viewer>(
     createContext: (caller) =>
       internals.createContext({ viewer: caller?.headers ? undefined : options.viewer, ...caller }),
     seed: (fill) => internals.seed(fill),
+    subscribe: (query, caller) =>
+      internals.subscribe(query, { viewer: caller?.headers ? undefined : options.viewer, ...caller }),
+    invalidateCache: (...types) => internals.invalidateCache(...types),
+    attach: (server, where) => internals.attach(server, where),
     async sql<Row>(text: string, values: readonly unknown[] = []) {
       const client = internals.orm.em.getConnection().getClient();
       return (await client.executeQuery<Row>(CompiledQuery.raw(text, [...values]))).rows;
     },
     async reset() {
       await clearDatabase(internals.database);
+      if (Object.keys(internals.settings.engine.cache).length > 0) await internals.invalidateCache();
       logs.length = 0;
       if (options.seed) await internals.seed();
     },

@@ -9,9 +9,12 @@ import { idOf, type Stored } from './intent.js';
 
 export type RowRef = Pick<Stored, 'entity' | 'key'>;
 
-/** A row may be named more than once. `linked` is told of each end of a pivot row that came or went. */
+/**
+ * A row may be named more than once. `linked` is told of each end of a pivot row that came or went, and `converted` of
+ * the old class and then the new. `touched` has no key: it says only that the class's table was written.
+ */
 export interface Change extends RowRef {
-  readonly kind: 'created' | 'updated' | 'converted' | 'deleted' | 'linked';
+  readonly kind: 'created' | 'updated' | 'converted' | 'deleted' | 'linked' | 'touched';
   /** For `linked`: the relation that was edited. */
   readonly relation?: Relation | undefined;
 }

@@ -127,5 +127,5 @@ export async function changeClass(write: Write, row: Stored, to: Entity, texts: 
       return `update ${table.sql} t set ${assignments.join(', ')} from ${from} where ${on}`;
     });
   }
-  write.journal?.record('converted', [{ entity: to, key: row.key }]);
+  write.journal?.record('converted', [row, { entity: to, key: row.key }]);
 }

@@ -13,6 +13,7 @@ export interface Subscriber {
   readonly channel: string;
   readonly onMessage: (payload: string) => void;
   readonly onGap: () => void;
+  readonly onLoss?: (() => void) | undefined;
 }
 
 /** Keeps a LISTEN alive for each subscriber's channel on the connection of a pool of one. */
@@ -37,9 +38,8 @@ export class Listener {
     ).unref();
     return async () => {
       if (!this.#subscribers.delete(subscriber) || this.#closed) return;
-      if ([...this.#subscribers].some(({ channel }) => channel === subscriber.channel)) return;
       // A connection that is lost listens to nothing.
-      await command(this.pool, `unlisten ${pg.escapeIdentifier(subscriber.channel)}`).catch(() => undefined);
+      await this.#unlisten(subscriber.channel).catch(() => undefined);
     };
   }
 
@@ -47,6 +47,24 @@ export class Listener {
     this.#closed = true;
     clearInterval(this.#heartbeat);
     clearTimeout(this.#retry);
+  }
+
+  /** It decides while holding the connection, since a newcomer may be ahead of it in the queue. */
+  async #unlisten(channel: string): Promise<void> {
+    if (this.#subscribers.size === 0) {
+      clearInterval(this.#heartbeat);
+      clearTimeout(this.#retry);
+      this.#heartbeat = undefined;
+    }
+    if (this.#connection?.closed) return;
+    const connection = await this.pool.reserve();
+    try {
+      if ([...this.#subscribers].some((subscriber) => subscriber.channel === channel)) return;
+      if (this.#subscribers.size === 0 && !this.pool.endpoint.embedded) connection.destroy();
+      else await command(connection, `unlisten ${pg.escapeIdentifier(channel)}`);
+    } finally {
+      connection.release();
+    }
   }
 
   async #synchronise(newcomer?: Subscriber): Promise<void> {
@@ -76,7 +94,11 @@ export class Listener {
         if (subscriber.channel === channel) this.#tell(() => subscriber.onMessage(payload));
       }
     });
-    connection.client.once('end', () => this.#recover(0));
+    connection.client.once('end', () => {
+      if (connection !== this.#connection) return;
+      for (const { onLoss } of this.#subscribers) if (onLoss) this.#tell(onLoss);
+      this.#recover(0);
+    });
   }
 
   #recover(pause: number): void {

@@ -22,6 +22,10 @@ function forbidden(message: string): GraphQLError {
   return requestError(new CodedError('FORBIDDEN', message));
 }
 
+function foreignPage(origin: string): GraphQLError {
+  return forbidden(`Pages from ${JSON.stringify(origin)} are not let in. To let them in, list the origin in \`cors\`.`);
+}
+
 /** Decides which machines, host names and pages may reach the API. */
 export class Gate {
   /** Whether the app's own server is bound to a loopback address. */
@@ -68,6 +72,17 @@ export class Gate {
     return loopback && isLoopback(withoutPort(/^https?:\/\/(.*)$/.exec(origin)?.[1] ?? ''));
   }
 
+  /** Browsers apply no CORS to a WebSocket, and send cookies unasked, so both are settled here. */
+  socketRefusal({ headers }: IncomingMessage): GraphQLError | undefined {
+    const { origin, host } = headers;
+    if (origin === undefined || origin.replace(/^https?:\/\//, '') === host) return undefined;
+    if (!this.allowsOrigin(origin)) return foreignPage(origin);
+    if (this.settings.server.cors.credentials) return undefined;
+    delete headers.cookie;
+    delete headers.authorization;
+    return undefined;
+  }
+
   /** Sets the headers that let a page read the response, and answers a preflight. Returns whether it has answered. */
   crossOrigin(request: IncomingMessage, response: ServerResponse): boolean {
     const { origin } = request.headers;
@@ -77,8 +92,6 @@ export class Gate {
       return request.method === 'OPTIONS';
     }
     if (request.method !== 'OPTIONS') return false;
-    throw forbidden(
-      `Pages from ${JSON.stringify(origin)} are not let in. To let them in, list the origin in \`cors\`.`,
-    );
+    throw foreignPage(origin);
   }
 }

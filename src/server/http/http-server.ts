@@ -1,5 +1,6 @@
 import { createServer, type Server } from 'node:http';
 import { SetupError } from '../../errors/setup-error.js';
+import { Sockets } from '../sockets/sockets.js';
 import { accessAdvice, Gate, isLoopback } from './gate.js';
 import { createHandler, type Handler, type HandlerOptions } from './handler.js';
 import { type Address, listen, type ListenOptions } from './listen.js';
@@ -11,11 +12,13 @@ const keepAliveTimeout = 65_000;
 export class HttpServer {
   readonly gate: Gate;
   readonly handler: Handler;
+  readonly sockets: Sockets;
   private readonly servers = new Set<Server>();
 
   constructor(private readonly options: Omit<HandlerOptions, 'gate'>) {
     this.gate = new Gate(options.service.options.settings);
     this.handler = createHandler({ ...options, gate: this.gate });
+    this.sockets = new Sockets(options.service, this.gate, options.dev);
   }
 
   async listen({ port = 4000, host = '127.0.0.1' }: ListenOptions = {}): Promise<Address> {
@@ -32,6 +35,7 @@ export class HttpServer {
     await service.preparing?.();
 
     const server = createServer({ keepAliveTimeout }, this.handler);
+    this.sockets.attach(server);
     const address = await listen(server, port, host);
     server.on('error', (error) => logger.error({ err: error }, 'The server could not take a connection'));
     this.servers.add(server);
@@ -50,6 +54,7 @@ export class HttpServer {
     }, milliseconds);
     const closed = [...this.servers].map((server) => new Promise((resolve) => server.close(resolve)));
     await service.activity.idle(milliseconds);
+    await this.sockets.close();
     // A connection that was busy when its server closed is not closed by becoming idle.
     const sweep = setInterval(() => this.servers.forEach((server) => server.closeIdleConnections()), 20);
     await Promise.all(closed);

@@ -1,5 +1,6 @@
 import type { IncomingMessage, ServerResponse } from 'node:http';
 import type { SessionOptions } from '../../database/database.js';
+import type { RequestInfo } from '../../declare/context.js';
 
 export const positionHeader = 'cladeql-position';
 const positionCookie = /(?:^|;\s*)cladeql-position=([^;]+)/;
@@ -7,11 +8,15 @@ const positionCookie = /(?:^|;\s*)cladeql-position=([^;]+)/;
 /** Replicas lag by far less than this. */
 const cookieSeconds = 300;
 
+export function positionIn(headers: RequestInfo['headers']): string | undefined {
+  const header = headers[positionHeader];
+  return typeof header === 'string' ? header : positionCookie.exec(String(headers.cookie ?? ''))?.[1];
+}
+
 /** Carries the position of a client's last write out and back in, so that a replica that lacks it is passed over. */
 export function readYourWrites({ headers }: IncomingMessage, response: ServerResponse): SessionOptions {
-  const header = headers[positionHeader];
   return {
-    readAfter: typeof header === 'string' ? header : positionCookie.exec(headers.cookie ?? '')?.[1],
+    readAfter: positionIn(headers),
     onCommit(position) {
       if (response.headersSent) return;
       response.setHeader(positionHeader, position);
