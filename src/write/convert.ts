@@ -10,13 +10,12 @@ import { type Members, memberOf } from './construct.js';
 import { changeClass, type ColumnTexts } from './direct.js';
 import { assignAll, instantiate } from './fill.js';
 import { type Changes, type Filled, type Stored, writtenBy } from './intent.js';
+import { pivotsLeft, withLinksMoved } from './move-links.js';
 import { describeMember, typeNameOf } from './naming.js';
 import type { Demand } from './permissions.js';
-import { dropLinks } from './pivots.js';
 import { fieldDemands, resolvePointers } from './pointers.js';
 import { presetsOf } from './presets.js';
 import { referencesTo, referrersOf, routeTo } from './references.js';
-import { ownPivotsOf } from './remove.js';
 import { byKeys } from './search.js';
 import { updateRows } from './update.js';
 import { validateAll } from './validation.js';
@@ -205,8 +204,8 @@ export async function convertRow(write: Write, row: Stored, changes: Changes): P
     return row;
   }
   if (!forms.allows(from, 'update')) faults.fault(changes.path, `This ${typeNameOf(write.model, from)} is read-only.`);
-  const pivotOf = ({ routes }: Relation): unknown => routes[0]?.pivot?.table;
-  const lostPivots = ownPivotsOf(from).filter((own) => !ownPivotsOf(to).some((kept) => pivotOf(kept) === pivotOf(own)));
+  const pivots = pivotsLeft(from, to);
+  const lostPivots = pivots.filter(({ heir }) => !heir).map(({ relation }) => relation);
   const lost = [...apartFrom(from, to), ...lostPivots].map(({ name }): Demand => ({
     row,
     right: 'write',
@@ -214,7 +213,12 @@ export async function convertRow(write: Write, row: Stored, changes: Changes): P
   }));
   const arriving = { entity: to, key: row.key };
   const becoming: Demand[] = [{ row: arriving, right: 'create' }, ...fieldDemands(arriving, own)];
-  await permissions.before([{ row, right: 'update' }, ...lost]);
+  const uncovered = (write.scope.guard?.uncovered(from, to) ?? []).map((member): Demand => ({
+    row,
+    right: 'read',
+    member,
+  }));
+  await permissions.before([{ row, right: 'update' }, ...lost, ...uncovered]);
   await permissions.screen(becoming);
   await refuseIfReferred(write, row, to);
   await write.sizes.membersChanging([row]);
@@ -222,9 +226,7 @@ export async function convertRow(write: Write, row: Stored, changes: Changes): P
   faults.throwIfFaulty();
 
   write.saving = [changes];
-  for (const relation of lostPivots)
-    for (const route of relation.routes) await dropLinks(write, route, 'ownerColumns', [row]);
-  await changeClass(write, row, to, texts);
+  await withLinksMoved(write, row, pivots, () => changeClass(write, row, to, texts));
   const converted = await reload(write, row, to);
   for (const { link, path } of own.pointers)
     if (link.relation.isTree) write.moves.push({ relation: link.relation, row: converted, path });

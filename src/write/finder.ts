@@ -2,7 +2,7 @@ import { groupBy, remember } from '../model/maps.js';
 import type { Relation } from '../model/storage.js';
 import { InputReader } from '../plan/input-reader.js';
 import type { Scope } from '../request/scope.js';
-import type { Condition } from '../sql/condition.js';
+import { and, type Condition } from '../sql/condition.js';
 import type { Branch } from '../sql/row-set.js';
 import type { Ref, Stored, Use } from './intent.js';
 import type { Lock, Search } from './search.js';
@@ -23,8 +23,7 @@ function needsHolding(relation: Relation | undefined, { base, members }: Branch)
 
 /** Finding a row by a value tells the value. For use inside `settle`. */
 export function requireSearchable({ guard }: Scope, { branch, parts }: Ref): Condition {
-  new InputReader(guard).requireSearchableKey((branch as Branch).members, parts);
-  return true;
+  return new InputReader(guard).requireSearchableKey((branch as Branch).members, parts);
 }
 
 /** The keys that one search can serve. */
@@ -82,7 +81,7 @@ export class Finder {
       branch,
       by: first.parts.map((part) => part.value.column),
       keys: refs.map(({ key }) => key),
-      where: () => isTrusted || (requireSearchable(this.scope, first) && this.scope.filters(branch.base, relation)),
+      where: () => isTrusted || and([requireSearchable(this.scope, first), this.scope.filters(branch.base, relation)]),
       hiddenBy: isTrusted ? 'nothing' : 'rules',
       whole: use === 'replace' ? 'with lazy' : use !== 'link',
       lock: LOCKS[use] ?? (needsHolding(relation, branch) ? 'key share' : undefined),

@@ -26,7 +26,8 @@ export function otherSidesOf(relation: Relation, target: Entity): Relation[] {
 }
 
 function conditionOf({ row: { entity }, right, member = '' }: Demand, guard: Guard): Condition {
-  if (right === 'write' || right === 'read') return guard.field(entity, member, right);
+  if (right === 'read') return guard.shows(entity, member);
+  if (right === 'write') return guard.field(entity, member, right);
   if (right !== 'link') return guard.rows(entity, right);
   const relation = entity.properties.get(member) as Relation;
   const isOpen = byType(relation.targets, (target) =>

@@ -19,7 +19,7 @@ export interface Pair {
   readonly target: Stored;
 }
 
-function keyAt(columns: readonly Column[], { entity, key }: Stored): Key {
+export function keyAt(columns: readonly Column[], { entity, key }: Stored): Key {
   const names = keyColumns(entity).map(({ name }) => name);
   return columns.map(({ name }) => key[names.indexOf(name)] ?? null);
 }
@@ -54,18 +54,6 @@ class PivotRows {
       : keys.flatMap((key) => this.pairs.get(JSON.stringify(key)) ?? []);
   }
 
-  insertSql(builder: Builder): string {
-    const { table, test } = this.pivot;
-    const { from, values, place } = boundRows(this.columns, this.keys, builder);
-    const names = [...this.columns, ...(test ? [test.column] : [])].map(({ name }) => quoteName(name));
-    // A pivot with a key of its own has nothing to conflict on.
-    return (
-      `insert into ${table.sql} as t (${names.join(', ')}) select ${[...values, ...(test ? [quoteText(test.value)] : [])].join(', ')} ` +
-      `from ${from} where not exists (select 1 from ${table.sql} t where ${matches(this.pivot, this.columns, values)}) ` +
-      `order by ${place} on conflict do nothing ${this.returning}`
-    );
-  }
-
   asRowsOf(entity: Entity, keys: readonly Key[]): Search {
     return { branch: { base: entity, members: entity.family, routes: [] }, by: this.columns, keys };
   }
@@ -76,7 +64,19 @@ function matches({ test }: Pivot, columns: readonly Column[], values: readonly s
   return [...tests, ...(test ? [`t.${quoteName(test.column.name)} = ${quoteText(test.value)}`] : [])].join(' and ');
 }
 
-function deleteSql(pivot: Pivot, columns: readonly Column[], keys: readonly Key[], builder: Builder): string {
+export function insertSql(pivot: Pivot, columns: readonly Column[], keys: readonly Key[], builder: Builder): string {
+  const { table, test } = pivot;
+  const { from, values, place } = boundRows(columns, keys, builder);
+  const cells = new Map(columns.map(({ name }, index) => [quoteName(name), values[index]]));
+  if (test) cells.set(quoteName(test.column.name), quoteText(test.value));
+  // A pivot with a key of its own has nothing to conflict on.
+  return (
+    `insert into ${table.sql} as t (${[...cells.keys()].join(', ')}) select ${[...cells.values()].join(', ')} from ${from} ` +
+    `where not exists (select 1 from ${table.sql} t where ${matches(pivot, columns, values)}) order by ${place} on conflict do nothing`
+  );
+}
+
+export function deleteSql(pivot: Pivot, columns: readonly Column[], keys: readonly Key[], builder: Builder): string {
   const { from, values } = boundRows(columns, keys, builder);
   return `delete from ${pivot.table.sql} t using ${from} where ${matches(pivot, columns, values)}`;
 }
@@ -123,7 +123,9 @@ export async function linkPairs(write: Write, pairs: readonly Pair[]): Promise<v
   if (write.faults.any) return;
   await authorise(write, pairs);
   for (const rows of byRoute(pairs)) {
-    const added = await write.run((builder) => rows.insertSql(builder));
+    const added = await write.run(
+      (builder) => `${insertSql(rows.pivot, rows.columns, rows.keys, builder)} ${rows.returning}`,
+    );
     noteChanged(write, rows.among(added));
     const entity = pivotEntityOf(write.model, rows.pivot);
     if (!entity || !(write.scope.guard ?? write.journal)) continue;

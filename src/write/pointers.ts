@@ -16,7 +16,7 @@ export async function resolvePointers(
   );
 }
 
-/** The rights to the fields that an input writes. Naming the members of a collection takes reading it. */
+/** The rights to the fields that an input writes. Naming or removing the members of a collection takes reading it. */
 export function fieldDemands(row: Demand['row'], { values, pointers, edits }: Changes): Demand[] {
   const demand = (right: Demand['right'], member: string): Demand => ({ row, right, member });
   return [
@@ -24,7 +24,11 @@ export function fieldDemands(row: Demand['row'], { values, pointers, edits }: Ch
     ...pointers.flatMap(({ link }) => [demand('write', link.relation.name), demand('link', link.relation.name)]),
     ...edits.map(({ link }) => demand('write', link.relation.name)),
     ...edits
-      .filter((edit) => edit.update.length + edit.delete.length > 0)
+      .filter(
+        (edit) =>
+          edit.update.length + edit.delete.length + edit.disconnect.length > 0 ||
+          (edit.replaces && edit.link.relation.kind === 'many'),
+      )
       .map(({ link }) => demand('read', link.relation.name)),
   ];
 }

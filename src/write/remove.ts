@@ -85,12 +85,12 @@ export async function destroyRows(write: Write, rows: readonly Stored[]): Promis
   }
   for (const { instance } of all) if (instance) scope.em.remove(instance);
   await write.flush();
+  write.stale.deleted(all);
   await deleteByKey(
     write,
     unkeyed.filter((row) => !row.instance),
   );
   await dropUnkeyedLinks(write, all);
-  write.stale.deleted(all);
   write.finder.forget();
 }
 

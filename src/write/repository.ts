@@ -7,6 +7,7 @@ import { remember } from '../model/maps.js';
 import type { Model } from '../model/model.js';
 import type { Entity } from '../model/storage.js';
 import type { Subject } from '../plan/subject.js';
+import { masked } from '../read/masking.js';
 import { RowRepository } from '../read/repository.js';
 import type { Scope } from '../request/scope.js';
 import { createRows } from './create.js';
@@ -63,9 +64,11 @@ export class WritingRepository<T extends object> extends RowRepository<T> implem
         write.input.keys.read(rangeOver(this.subject.members, 'replace'), row, ['id']),
         'delete',
       );
+      // Rules on its fields need the row to be there.
+      const [instance] = await masked(this.scope, [found.instance as object]);
       await deleteRows(write, [found]);
-      return found;
-    });
+      return { ...found, instance };
+    }, true);
   }
 
   /** An interface or public type stands for its class, if it has only one. */
@@ -81,7 +84,7 @@ export class WritingRepository<T extends object> extends RowRepository<T> implem
     );
   }
 
-  #write(work: (write: Write) => Promise<Stored>): Promise<T> {
+  #write(work: (write: Write) => Promise<Stored>, isGone = false): Promise<T> {
     const { scope } = this;
     const { session, model } = scope;
     const attempt = async (): Promise<T> => {
@@ -90,7 +93,8 @@ export class WritingRepository<T extends object> extends RowRepository<T> implem
         remember(forms, model, () => new Forms(model)),
         ['data'],
       );
-      return (await write.perform(() => work(write))).instance as T;
+      const instance = (await write.perform(() => work(write))).instance as object;
+      return (isGone ? instance : (await masked(scope, [instance]))[0]) as T;
     };
     if (writing.getStore() === session) return inSavepoint(scope, attempt);
     const run = (): Promise<T> => writing.run(session, () => inSavepoint(scope, attempt));

@@ -1,12 +1,25 @@
-import { Collection, helper } from '@mikro-orm/core';
-import { isCollection, keyOf } from '../model/instances.js';
+import { Collection, type EntityProperty, helper } from '@mikro-orm/core';
+import { isCollection, keyOf, unwrap } from '../model/instances.js';
 import { groupBy } from '../model/maps.js';
 import type { Entity, Relation } from '../model/storage.js';
 import type { Scope } from '../request/scope.js';
 import type { Members } from './construct.js';
 import { idOf, type Stored } from './intent.js';
-import { referencesTo } from './references.js';
 import { byKeys, searchAll } from './search.js';
+
+function letGo(instance: Members, prop: EntityProperty, gone: ReadonlySet<unknown>): void {
+  const value = unwrap(instance[prop.name]);
+  if (isCollection(value)) {
+    for (const item of value.getItems(false)) if (gone.has(item)) value.removeWithoutPropagation(item);
+    return;
+  }
+  const { __originalEntityData: original, __data: data } = helper(instance);
+  const wasSet = ((original as Members | undefined)?.[prop.name] ?? null) !== null;
+  if (prop.primary || prop.embedded || !(gone.has(value) || (value === undefined && wasSet))) return;
+  data[prop.name] = null;
+  if (instance[prop.name] !== null) instance[prop.name] = null;
+  if (wasSet) (original as Members)[prop.name] = null;
+}
 
 /** Brings the entity manager up to date with what SQL changed behind its back, for user code that holds instances. */
 export class StaleInstances {
@@ -24,22 +37,23 @@ export class StaleInstances {
     for (const side of [relation, ...relation.inverseOf]) this.#relations.add(side);
   }
 
-  /** MikroORM unsets references to what it deleted, and would take that for a change at the next flush. */
+  /**
+   * Lets go of deleted rows, before any further flush. MikroORM misses references to a subclass's instance, and would
+   * insert it again; those that it does unset, it would take for a change.
+   */
   deleted(rows: readonly Stored[]): void {
-    const { em, model } = this.scope;
     const ids = new Set(rows.map(idOf));
-    const references = [...new Set(rows.map((row) => row.entity))].flatMap((entity) => referencesTo(model, entity));
-    for (const { instance, entity } of this.#instances()) {
+    const gone = new Set<unknown>(rows.flatMap(({ instance }) => instance ?? []));
+    const held = this.#instances();
+    for (const { instance, entity } of held) {
       const key = keyOf(entity, instance);
-      if (key && ids.has(idOf({ entity, key }))) em.getUnitOfWork().getIdentityMap().delete(instance);
-      const { __originalEntityData: original, __data: data } = helper(instance);
-      for (const { relation, holders } of references) {
-        const name = relation.prop?.name as string;
-        const wasSet = (original as Members | undefined)?.[name] ?? false;
-        if (relation.kind === 'many' || !holders.includes(entity) || wasSet === false || (instance as Members)[name])
-          continue;
-        (original as Members)[name] = data[name] = null;
-      }
+      const owners = entity.meta.getPrimaryProps().map(({ name }) => unwrap((instance as Members)[name]));
+      if (!(key && ids.has(idOf({ entity, key }))) && !owners.some((owner) => gone.has(owner))) continue;
+      gone.add(instance);
+      this.scope.em.getUnitOfWork().getIdentityMap().delete(instance);
+    }
+    for (const { instance, entity } of held) {
+      if (!gone.has(instance)) for (const prop of entity.meta.relations) letGo(instance as Members, prop, gone);
     }
   }
 

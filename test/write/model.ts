@@ -112,7 +112,7 @@ export class Release {
 @Entity()
 export class Review {
   @PrimaryKey({ type: 'integer' }) id;
-  @ManyToOne(() => [Project, Task, Release], { deleteRule: 'cascade' }) subject;
+  @ManyToOne(() => [Project, Task, Release, Plan], { deleteRule: 'cascade' }) subject;
 }
 
 @Entity()
@@ -170,6 +170,8 @@ export class Trophy {
 export class Plan {
   @PrimaryKey({ type: 'integer' }) id;
   @Property({ type: 'text' }) holder;
+  @ManyToMany({ entity: () => Tag, fixedOrder: true }) tags = new Collection(this);
+  @ManyToMany({ entity: () => Tag, pivotTable: 'labelling', discriminator: 'labelled' }) labels = new Collection(this);
 }
 
 @Entity()
