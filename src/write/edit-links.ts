@@ -182,6 +182,8 @@ export async function editLinks(
 ): Promise<void> {
   const edits = rows.flatMap(({ row, changes }) => changes.edits.map((edit): Owned => ({ owner: row, edit })));
   if (edits.length === 0) return;
+  // MikroORM adds a row to its parent's collection only for some mappings, and in no order.
+  for (const { edit } of edits) write.stale.links(edit.link.relation);
   const each = <Item>(itemsOf: (edit: Edit) => readonly Item[]): (Owned & Item)[] =>
     edits.flatMap((owned) => itemsOf(owned.edit).map((item) => ({ ...owned, ...item })));
   const refs = (verb: 'disconnect' | 'delete'): (Owned & { ref: Ref })[] =>

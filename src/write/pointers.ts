@@ -10,6 +10,9 @@ export async function resolvePointers(
 ): Promise<Map<Pointer, Stored | null | undefined>[]> {
   const wanted = inputs.flatMap(({ pointers }) => pointers.flatMap(({ target }) => (target ? [{ target }] : [])));
   const obtained = wanted.length > 0 ? await obtain(write, wanted) : [];
+  // The result may run user code that reads the other side. A repository's caller keeps what MikroORM propagates.
+  if (write.forms.client)
+    for (const { pointers } of inputs) for (const { link } of pointers) write.stale.links(link.relation);
   let next = 0;
   return inputs.map(
     ({ pointers }) => new Map(pointers.map((pointer) => [pointer, pointer.target && obtained[next++]?.row])),

@@ -1,6 +1,6 @@
 import { defineEntity, p } from '@mikro-orm/core';
 import { randomUUID } from 'node:crypto';
-import { annotate, CollectionSize, Tree } from 'cladeql';
+import { annotate, CollectionSize, createApp, Tree } from 'cladeql';
 import { createTestApp } from '../support/app.js';
 import { clientOf } from './client.js';
 
@@ -109,6 +109,17 @@ test('a key may be generated, a reference, or made of several parts', async () =
     'CONFLICT',
   );
   expect(await write(`deleteOrg(id: "${ORG}") { units { totalCount } }`)).toBe(1);
+});
+
+test('a size that cannot be kept is refused at start-up', async () => {
+  const Box = defineEntity({
+    name: 'Box',
+    properties: { id: p.integer().primary(), label: p.text(), inner: () => p.manyToMany(Box) },
+  });
+  annotate(Box, { members: { label: [CollectionSize({ min: 1 })], inner: [CollectionSize({ min: 2, max: 1 })] } });
+  await expect(createApp({ entities: [Box] })).rejects.toMatchObject({
+    faults: [{ at: 'Box.label' }, { at: 'Box.inner' }],
+  });
 });
 
 test('a tree may have a key of several parts', async () => {

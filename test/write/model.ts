@@ -31,6 +31,7 @@ export class Project {
   @Property({ type: 'string', length: 12, unique: true }) @Length(2, 30) name;
   @Property({ type: 'text', nullable: true }) bio;
   @OneToMany(() => Task, 'project') tasks = new Collection(this);
+  @OneToMany(() => Bug, 'project') bugs = new Collection(this);
   @OneToMany(() => Milestone, 'project', { orphanRemoval: true }) milestones = new Collection(this);
   @OneToOne(() => Charter, 'project') charter;
   @OneToMany(() => Review, 'subject') reviews = new Collection(this);

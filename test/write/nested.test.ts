@@ -201,6 +201,16 @@ describe('update', () => {
     ).toEqual(['a', 'b']);
   });
 
+  test('a collection of one subtype neither takes nor unlinks its siblings', async () => {
+    expect((await refusal('updateProject(id: 1, input: { bugs: { connect: [{ id: 2 }] } }) { id }')).code).toBe(
+      'NOT_FOUND',
+    );
+    expect(await write('updateProject(id: 1, input: { bugs: { set: [] } }) { tasks { nodes { title } } }')).toEqual([
+      'rover',
+    ]);
+    expect((await refusal('updateBug(id: 1, input: { level: someday }) { id }')).message).toContain('BugLevel');
+  });
+
   test('deletes orphans', async () => {
     await write(
       'updateProject(id: 1, input: { milestones: { create: [{ name: "m1" }, { name: "m2" }, { name: "m3" }] } }) { id }',

@@ -153,6 +153,47 @@ describe('bulk writes', () => {
     expect(hooks.sort()).toEqual(['delete leak', 'delete x', 'update x']);
   });
 
+  test('point polymorphic references elsewhere, and clear them', async () => {
+    await write(
+      'createBookmarks(input: [{ target: { connect: { task: { id: 1 } } } }, {}, { target: { connect: { project: { id: 1 } } } }]) { id }',
+    );
+    const pointAll = async (target) => {
+      await write(`updateBookmarks(where: {}, all: true, input: { target: ${target} }) { count }`);
+      return read('bookmarks { nodes { target { __typename } } }');
+    };
+    expect(await pointAll('{ connect: { project: { id: 1 } } }')).toEqual(['Project', 'Project', 'Project']);
+    expect(await pointAll('{ connect: { task: { id: 2 } } }')).toEqual(['Idea', 'Idea', 'Idea']);
+    expect(await pointAll('null')).toEqual([null, null, null]);
+    await write('createReview(input: { subject: { connect: { task: { id: 1 } } } }) { id }');
+    expect(
+      await write('updateProject(id: 1, input: { reviews: { connect: [{ id: 1 }] } }) { reviews { totalCount } }'),
+    ).toBe(1);
+  });
+
+  test('reach every table of a hierarchy', async () => {
+    const [trial, paid] = ['{ trial: { holder: "t", endsOn: "2024-02-29" } }', '{ paid: { holder: "p", price: "1" } }'];
+    expect(
+      await write(
+        `createAnyPlans(input: [${trial}, { plan: { holder: "x" } }, ${paid}, ${trial}, ${paid}]) { __typename }`,
+      ),
+    ).toEqual(['Trial', 'Plan', 'Paid', 'Trial', 'Paid']);
+    expect(
+      await write('updatePlans(where: {}, all: true, input: { holder: "h", tags: { set: [{ id: 1 }] } }) { count }'),
+    ).toBe(5);
+    expect(
+      await write(
+        'updatePaids(where: { holder: { eq: "h" } }, input: { holder: "i", price: "2", card: { lastFour: "1", year: 1 } }) { count }',
+      ),
+    ).toBe(2);
+    expect(
+      await read(
+        'paids(where: { price: { eq: "2" }, holder: { eq: "i" }, tags: { some: {} } }) { nodes { card { year } } }',
+      ),
+    ).toEqual([1, 1]);
+    expect(await write('deletePlans(where: { not: { asTrial: {} } }) { count }')).toBe(3);
+    expect([await count('plan'), await count('paid')]).toEqual([2, 0]);
+  });
+
   test('work through more rows than are held at once', async () => {
     await app.sql(`insert into milestone (name, project_id) select 'm', 1 from generate_series(1, 2100)`);
     const { data, statements } = await run(

@@ -15,7 +15,7 @@ class Seals {
 }
 
 let app;
-const { write, refusal } = clientOf(() => app);
+const { write, read, refusal } = clientOf(() => app);
 const fieldsOf = (type) =>
   Object.values(app.schema.getType(type).getFields()).map(
     (field) => field.name + (String(field.type).endsWith('!') ? '!' : ''),
@@ -98,6 +98,45 @@ describe('values', () => {
       ),
     PROPERTY_TIMEOUT,
   );
+
+  test(
+    'come back exactly from writes of many rows',
+    () =>
+      fc.assert(
+        fc.asyncProperty(fc.array(sample, { minLength: 2, maxLength: 4 }), sample, async (inputs, input) => {
+          const { createSamples } = await app.data(
+            `mutation ($inputs: [SampleCreateInput!]!) { createSamples(input: $inputs) ${selection} }`,
+            { variables: { inputs } },
+          );
+          const ids = createSamples.map(({ id }) => id);
+          expect(createSamples).toEqual(inputs.map((one, index) => ({ ...one, id: ids[index] })));
+          await write(
+            'updateSamples(where: { id: { in: $ids } }, input: $input) { count }',
+            { ids, input },
+            '($ids: [ID!], $input: SampleUpdateInput!)',
+          );
+          const { samples } = await app.data(
+            `query ($ids: [ID!]) { samples(where: { id: { in: $ids } }) { nodes ${selection} } }`,
+            { variables: { ids } },
+          );
+          expect(samples.nodes).toEqual(ids.map((id) => ({ ...input, id })));
+        }),
+        runs(25),
+      ),
+    PROPERTY_TIMEOUT,
+  );
+
+  test('embeddables are written to many rows', async () => {
+    await write(
+      'createSamples(input: [{ address: { city: "Oslo", street: "s" }, pet: { cat: { name: "c" } } }, { cards: [{ lastFour: "1", year: 1 }] }]) { id }',
+    );
+    await write(
+      'updateSamples(where: {}, all: true, input: { address: { city: "Rome" }, cards: [{ lastFour: "2", year: 2 }], pet: { dog: { name: "d" } } }) { count }',
+    );
+    expect(await read('samples { nodes { address { city street } cards { year } pet { __typename } } }')).toEqual(
+      ['s', null].map((street) => ({ address: { city: 'Rome', street }, cards: [2], pet: 'Dog' })),
+    );
+  });
 
   test('a change in the last digit alone is stored', async () => {
     await write(
