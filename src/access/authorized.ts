@@ -25,7 +25,8 @@ export function roleCheckOf({ authChecker, container }: TypeGraphqlConfig): Role
   if (!isClass) return async (data, roles) => (authChecker as AuthCheckerFn<Context, unknown>)(data, [...roles]);
   const Checker = authChecker as new () => AuthCheckerInterface<Context, unknown>;
   return async (data, roles) => {
-    const source = (typeof container === 'function' && !('get' in container) ? container(data) : container) as ContainerType | undefined;
+    const source = (typeof container === 'function' && !('get' in container) ? container(data) : container) as
+      ContainerType | undefined;
     const checker = ((await source?.get(Checker, data)) as InstanceType<typeof Checker> | undefined) ?? new Checker();
     return checker.check(data, [...roles]);
   };

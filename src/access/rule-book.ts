@@ -3,6 +3,7 @@ import { type Class, type TypeToken, unwrapToken } from '../declare/declarations
 import type { AccessConfig, DeclaredRules } from '../declare/rules.js';
 import { CodedError } from '../errors/coded-error.js';
 import type { Faults } from '../model/faults.js';
+import { columnsOf } from '../model/instances.js';
 import { remember } from '../model/maps.js';
 import type { Model } from '../model/model.js';
 import type { Entity, Relation } from '../model/storage.js';
@@ -10,12 +11,19 @@ import { InputReader } from '../plan/input-reader.js';
 import { Subject } from '../plan/subject.js';
 import { readWhere } from '../plan/where.js';
 import type { Action } from '../request/guard.js';
+import { isPromise } from '../request/pending.js';
 import type { Condition } from '../sql/condition.js';
+import { FieldGuards } from './field-guards.js';
 
 export type Decide<Verdict = unknown> = (viewer: unknown, context: Context) => Verdict;
 
 /** A rule that is the same for everyone is a condition from the start. */
 export type CompiledRule = { readonly condition: Condition } | { readonly decide: Decide; readonly subject: Subject };
+
+interface Preset {
+  readonly decide: Decide;
+  readonly subject: Subject;
+}
 
 const ACTIONS: readonly Action[] = ['read', 'create', 'update', 'delete'];
 const NONE: readonly never[] = [];
@@ -32,8 +40,8 @@ export function verdictCondition(subject: Subject, verdict: unknown): Condition 
 /** The access rules, sorted by the concrete class that they bear on. Every rule that covers a class must hold. */
 export class RuleBook {
   readonly #rules = new Map<string, CompiledRule[]>();
-  readonly #presets = new Map<Entity, Map<string, Decide>>();
-  readonly #otherSides = new Map<Relation, Map<Entity, string[]>>();
+  readonly #presets = new Map<Entity, Map<string, Preset>>();
+  readonly fields: FieldGuards;
 
   /** With no `config`, everything is allowed that `@Authorized` does not guard. */
   constructor(
@@ -41,15 +49,18 @@ export class RuleBook {
     readonly config: AccessConfig | undefined,
     private readonly faults: Faults,
   ) {
-    config?.rules((type, rules) => this.#add(type, rules as DeclaredRules['rules']));
+    this.fields = new FieldGuards(model, (entity, name) => {
+      const rules = this.ofField(entity, name, 'read');
+      return rules.length === 0 ? 'none' : isOpen(rules) ? 'open' : 'guarded';
+    });
+    const result: unknown = config?.rules((type, rules) => this.#add(type, rules as DeclaredRules['rules']));
+    if (isPromise(result))
+      faults.add('access.rules', 'it is async, so rules could come too late.', 'Await inside each rule instead.');
   }
 
   /** Whether any request could be refused anything. */
   get isNeeded(): boolean {
-    return (
-      !!this.config ||
-      this.model.entities.some((entity) => [...entity.properties.keys()].some((name) => this.rolesOf(entity, name)))
-    );
+    return !!this.config || this.model.entities.some((entity) => this.fields.hideable(entity).length > 0);
   }
 
   ofRows(entity: Entity, action: Action): readonly CompiledRule[] {
@@ -60,53 +71,25 @@ export class RuleBook {
     return this.#rules.get(`${entity.index} ${action} ${propertyName}`) ?? NONE;
   }
 
-  presetsOf(entity: Entity): ReadonlyMap<string, Decide> {
+  presetsOf(entity: Entity): ReadonlyMap<string, Preset> {
     return this.#presets.get(entity) ?? new Map();
-  }
-
-  /** The roles of a property's `@Authorized`. */
-  rolesOf(entity: Entity, propertyName: string): readonly unknown[] | undefined {
-    return [...this.model.bindingsOf(entity).values()].find(
-      (binding) => binding.propertyName === propertyName && binding.declared?.roles,
-    )?.declared?.roles;
-  }
-
-  /** For each of a relation's targets, its guarded properties that show the same links from the other side. */
-  guardedOtherSides(relation: Relation): ReadonlyMap<Entity, readonly string[]> {
-    return remember(this.#otherSides, relation, () => {
-      const namesIn = (target: Entity): string[] =>
-        [...target.properties.values()]
-          .filter(
-            (other) =>
-              (other.kind === 'one' || other.kind === 'many') &&
-              (relation.inverseOf.includes(other) || (other.prop && other.inverseOf.includes(relation))),
-          )
-          .map((other) => other.name)
-          .filter((name) => this.ofField(target, name, 'read').length > 0 || this.rolesOf(target, name));
-      return new Map(
-        relation.targets.map((target) => [target, namesIn(target)] as const).filter(([, names]) => names.length > 0),
-      );
-    });
   }
 
   canHideTargets(relation: Relation): boolean {
     return (
-      this.guardedOtherSides(relation).size > 0 ||
+      this.fields.otherSides(relation).size > 0 ||
       relation.targets.some((target) => !isOpen(this.ofRows(target, 'read')))
     );
   }
 
   canHideField(entity: Entity, propertyName: string): boolean {
-    const property = entity.properties.get(propertyName);
-    const walked = property?.kind === 'many' && property.walk?.direction === 'up' ? property.inverseOf : [];
-    return [propertyName, ...walked.map(({ name }) => name)].some(
-      (name) => !isOpen(this.ofField(entity, name, 'read')),
-    );
+    const { sources, needs } = this.fields.of(entity, propertyName);
+    return sources.length + needs.length > 0 || !isOpen(this.ofField(entity, propertyName, 'read'));
   }
 
-  #add(token: TypeToken, rules: DeclaredRules['rules']): void {
-    const subject = Subject.ofToken(this.model, token);
-    const at = `access rules for ${(unwrapToken(token) as Partial<Class>).name ?? 'a union'}`;
+  #add(token: TypeToken | undefined, rules: DeclaredRules['rules']): void {
+    const subject = token && Subject.ofToken(this.model, token);
+    const at = `access rules for ${token ? ((unwrapToken(token) as Partial<Class>).name ?? 'a union') : 'undefined'}`;
     if (!subject) {
       this.faults.add(
         at,
@@ -115,25 +98,42 @@ export class RuleBook {
       );
       return;
     }
+    if (!this.#isTable(rules, at, '{ read: … }')) return;
     const { fields = {}, set = {}, ...rest } = rules;
+    if (!this.#isTable(fields, `${at}, fields`, '{ name: { read: … } }')) return;
+    if (!this.#isTable(set, `${at}, set`, '{ name: (viewer) => … }')) return;
     this.#addActions(subject, rest, ACTIONS, () => '', at);
     for (const [name, fieldRules] of Object.entries(fields)) {
       const propertyIn = this.#propertyNames(subject, name, at);
-      this.#addActions(
-        subject,
-        fieldRules ?? {},
-        ['read', 'write'],
-        (entity) => ` ${propertyIn(entity)}`,
-        `${at}, field ${name}`,
-      );
+      const here = `${at}, field ${name}`;
+      if (this.#isTable(fieldRules, here, '{ read: …, write: … }'))
+        this.#addActions(subject, fieldRules, ['read', 'write'], (entity) => ` ${propertyIn(entity)}`, here);
     }
-    for (const [name, decide] of Object.entries(set)) {
-      const propertyIn = this.#propertyNames(subject, name, at);
-      if (typeof decide !== 'function')
-        this.faults.add(at, `set.${name} is not a function.`, 'Write (viewer) => value.');
-      for (const entity of subject.members) {
-        remember(this.#presets, entity, () => new Map<string, Decide>()).set(propertyIn(entity), decide as Decide);
-      }
+    for (const [name, decide] of Object.entries(set)) this.#addPreset(subject, name, decide, at);
+  }
+
+  /** Anything else would pass for a table with no rules in it, and leave a field open. */
+  #isTable(value: unknown, at: string, example: string): value is object {
+    const isTable = typeof value === 'object' && value !== null && !Array.isArray(value) && !isPromise(value);
+    if (!isTable) this.faults.add(at, 'this is not an object of rules.', `Write ${example}.`);
+    return isTable;
+  }
+
+  #addPreset(subject: Subject, name: string, decide: unknown, at: string): void {
+    const propertyIn = this.#propertyNames(subject, name, at);
+    if (typeof decide !== 'function') this.faults.add(at, `set.${name} is not a function.`, 'Write (viewer) => value.');
+    const isStored = (entity: Entity): boolean => {
+      const property = entity.properties.get(propertyIn(entity));
+      return !!property && !property.prop?.formula && columnsOf(property).length > 0;
+    };
+    if (!subject.members.every(isStored))
+      this.faults.add(at, `set.${name} is not stored in the row.`, 'Set a column, or the owning side of a to-one.');
+    for (const entity of subject.members) {
+      const presets = remember(this.#presets, entity, () => new Map<string, Preset>());
+      // A subtype's value stands, whichever was declared first.
+      const isNarrowest =
+        subject.members.length <= (presets.get(propertyIn(entity))?.subject.members.length ?? Infinity);
+      if (isNarrowest) presets.set(propertyIn(entity), { decide: decide as Decide, subject });
     }
   }
 
@@ -173,6 +173,8 @@ export class RuleBook {
 
   #compile(subject: Subject, rule: unknown, at: string): CompiledRule {
     if (typeof rule === 'function') return { decide: rule as Decide, subject };
+    if (typeof rule === 'string' || typeof rule === 'number')
+      this.faults.add(at, `${JSON.stringify(rule)} is not a rule.`, 'Give true, false, a filter or a function.');
     try {
       return { condition: verdictCondition(subject, rule) };
     } catch (error) {

@@ -1,15 +1,20 @@
 import type { ResolverData } from 'type-graphql';
 import type { Context } from '../declare/context.js';
 import type { CodedError } from '../errors/coded-error.js';
-import type { Entity, Relation } from '../model/storage.js';
+import { columnsOf } from '../model/instances.js';
+import type { DeclaredField } from '../model/model.js';
+import type { Entity, Pivot, Relation } from '../model/storage.js';
 import type { Action, Guard } from '../request/guard.js';
-import { isPromise } from '../request/pending.js';
 import type { Scope } from '../request/scope.js';
-import { and, byType, type Condition } from '../sql/condition.js';
+import { and, byType, type Condition, not } from '../sql/condition.js';
 import { refusalFor, type RoleCheck } from './authorized.js';
 import { type CompiledRule, type Decide, type RuleBook, verdictCondition } from './rule-book.js';
 
 const VIEWER = Symbol('viewer');
+
+/** The `root` of a check that is for every row. A checker that looks at it throws, and so vouches for none. */
+const { proxy: EVERY_ROW, revoke } = Proxy.revocable({}, {});
+revoke();
 
 /** The rules as they apply to one request's viewer. Each runs when first needed, and once. */
 export class ViewerGuard implements Guard {
@@ -25,81 +30,114 @@ export class ViewerGuard implements Guard {
     return this.#all(this.book.ofRows(entity, action));
   }
 
-  field(entity: Entity, propertyName: string, action: 'read' | 'write'): Condition {
-    const property = entity.properties.get(propertyName);
-    const parents = property?.kind === 'many' && property.walk?.direction === 'up' ? property.inverseOf : [];
+  field(entity: Entity, name: string, action: 'read' | 'write'): Condition {
+    const own = this.#all(this.book.ofField(entity, name, action));
+    if (action === 'write') return this.#hasRoles(entity, name) && own;
+    const { sources, needs } = this.book.fields.of(entity, name);
+    if (sources.length + needs.length === 0) return own;
     return and([
-      this.#all(this.book.ofField(entity, propertyName, action)),
-      action === 'read' || this.#hasRoles(entity, propertyName),
-      ...parents.map((parent) => this.#readable(entity, parent.name)),
+      ...sources.map(
+        (source) => this.#hasRoles(entity, source) && this.#all(this.book.ofField(entity, source, 'read')),
+      ),
+      ...needs.map((path) => this.#showsPath(entity, path)),
     ]);
   }
 
-  canSearch(entity: Entity, propertyName: string): boolean {
-    return this.#readable(entity, propertyName) === true;
+  shows(entity: Entity, name: string): Condition {
+    return this.#hasRoles(entity, name) && this.field(entity, name, 'read');
+  }
+
+  canSearch(entity: Entity, name: string): boolean {
+    return this.shows(entity, name) === true || this.rows(entity, 'read') === false;
+  }
+
+  hideable(entity: Entity): readonly string[] {
+    return this.book.fields.hideable(entity);
+  }
+
+  uncovered(from: Entity, to: Entity): string[] {
+    const guardsOf = (entity: Entity, name: string): unknown[] => [
+      ...this.book.ofField(entity, name, 'read'),
+      ...this.book.fields.of(entity, name).authorized,
+    ];
+    return this.hideable(from).filter(
+      (name) => to.properties.has(name) && guardsOf(from, name).some((guard) => !guardsOf(to, name).includes(guard)),
+    );
   }
 
   across(relation: Relation): Condition {
-    const guarded = this.book.guardedOtherSides(relation);
+    const guarded = this.book.fields.otherSides(relation);
     if (guarded.size === 0) return true;
     return byType(relation.targets, (target) =>
-      and((guarded.get(target) ?? []).map((name) => this.#readable(target, name))),
+      and((guarded.get(target) ?? []).map((name) => this.shows(target, name))),
     );
   }
 
+  links({ ownerColumns, targetColumns }: Pivot, members: readonly Entity[]): Condition {
+    const ends = [...ownerColumns, ...targetColumns].map(({ name }) => name);
+    return byType(members, (member) => {
+      const shown = [...member.properties.values()].filter((property) =>
+        columnsOf(property).some(({ name }) => ends.includes(name)),
+      );
+      return and([this.rows(member, 'read'), ...shown.map(({ name }) => this.shows(member, name))]);
+    });
+  }
+
   presets(entity: Entity): ReadonlyMap<string, unknown> {
-    return new Map(
-      [...this.book.presetsOf(entity)].map(([name, decide]) => [name, this.#decide(decide, decide, (value) => value)]),
-    );
+    return new Map([...this.book.presetsOf(entity)].map(([name, { decide }]) => [name, this.#verdict(decide)]));
   }
 
   operation(name: string): boolean {
     const { config } = this.book;
     const rule = config?.operations && Object.hasOwn(config.operations, name) ? config.operations[name] : !config;
-    return typeof rule === 'function'
-      ? this.#decide(`operation ${name}`, rule, (verdict) => verdict === true)
-      : rule === true;
+    return (typeof rule === 'function' ? this.#verdict(rule) : rule) === true;
   }
 
   refusal(what: string): CodedError {
     return refusalFor(this.#viewer(), what);
   }
 
-  /** Reading a field runs its `@Authorized` as middleware. Anything else that shows its value must check it here. */
-  #readable(entity: Entity, propertyName: string): Condition {
-    return this.#hasRoles(entity, propertyName) && this.field(entity, propertyName, 'read');
+  /** The rows from which every step of a path may be read. */
+  #showsPath(entity: Entity, [name = '', ...rest]: readonly string[]): Condition {
+    const relation = entity.properties.get(name);
+    const own = this.shows(entity, name);
+    if (rest.length === 0 || (relation?.kind !== 'one' && relation?.kind !== 'many')) return own;
+    const isHidden = not(byType(relation.targets, (target) => this.#showsPath(target, rest)));
+    return and([own, not(isHidden && { kind: 'related', relation, where: isHidden, trusted: false })]);
   }
 
-  #hasRoles(entity: Entity, propertyName: string): boolean {
-    const roles = this.book.rolesOf(entity, propertyName);
-    // There is no row to show the checker. One that needs it cannot vouch for all rows.
-    const data = { root: undefined, args: {}, context: this.scope.context } as unknown as ResolverData<Context>;
-    return !roles || this.scope.answer(roles, () => this.checkRoles(data, roles).catch(() => false));
+  #hasRoles(entity: Entity, name: string): boolean {
+    return this.book.fields
+      .of(entity, name)
+      .authorized.every((field) => this.scope.answer(field, () => this.#vouches(field)));
+  }
+
+  #vouches({ name, roles = [] }: DeclaredField): Promise<boolean> {
+    const data = { root: EVERY_ROW, args: {}, context: this.trustedContext(), info: { fieldName: name } };
+    return this.checkRoles(data as ResolverData<Context>, roles).catch(() => false);
   }
 
   #viewer(): unknown {
     return this.scope.answer(VIEWER, () => this.scope.context.viewer());
   }
 
-  #decide<T>(key: unknown, decide: Decide, read: (verdict: unknown) => T): T {
-    return this.scope.answer(key, () => {
-      const verdict = decide(this.#viewer(), this.trustedContext());
-      return isPromise(verdict) ? verdict.then(read) : read(verdict);
-    });
+  /** A function that serves as several rules is still called once. */
+  #verdict(decide: Decide): unknown {
+    return this.scope.answer(decide, () => decide(this.#viewer(), this.trustedContext()));
   }
 
   #all(rules: readonly CompiledRule[]): Condition {
     const conditions: Condition[] = [];
     for (const rule of rules) {
-      const condition =
-        'condition' in rule ? rule.condition : this.#decide(rule, rule.decide, (verdict) => this.#read(rule, verdict));
+      const condition = 'condition' in rule ? rule.condition : this.scope.answer(rule, () => this.#read(rule));
       if (condition === false) return false;
       conditions.push(condition);
     }
     return and(conditions);
   }
 
-  #read({ subject }: Extract<CompiledRule, { decide: Decide }>, verdict: unknown): Condition {
+  #read({ subject, decide }: Extract<CompiledRule, { decide: Decide }>): Condition {
+    const verdict = this.#verdict(decide);
     try {
       return verdictCondition(subject, verdict);
     } catch (cause) {

@@ -64,9 +64,10 @@ export function contextFactory(
     const { request, trusted = false } = options;
     const session = environment.database.session(options);
     let found: Promise<unknown> | undefined;
-    let trustedContext: Context | undefined;
+    let trustedContext: OperationContext | undefined;
     const trust = (): Context => {
       trustedContext ??= new OperationContext(environment, session, true, request, viewer);
+      trustedContext[SCOPE].readsApart = true;
       // What the `context` setting added is there for rules too.
       return Object.assign(trustedContext, Object.fromEntries(Object.entries(context)));
     };

@@ -29,7 +29,7 @@ export interface DeclaredSchema {
   interfaceOf(type: RowType): GraphQLInterfaceType | undefined;
   configOf(field: DeclaredField): GraphQLFieldConfig<unknown, unknown>;
   /** Whether a query, mutation or subscription carries `@Authorized`. */
-  isAuthorized(name: string): boolean;
+  isAuthorized(root: string, name: string): boolean;
 }
 
 export interface DeclaredSchemaHooks {
@@ -200,7 +200,11 @@ export function buildDeclaredSchema(
   const typeOf = (target: unknown): GraphQLObjectType =>
     schema.getType(typeNames.get(target) as string) as GraphQLObjectType;
   const configs = new Map<unknown, ReturnType<GraphQLObjectType['toConfig']>['fields']>();
-  const handled = [...storage.queries, ...storage.mutations, ...storage.subscriptions];
+  const handled = new Map([
+    ['Query', storage.queries],
+    ['Mutation', storage.mutations],
+    ['Subscription', storage.subscriptions],
+  ]);
   return {
     schema,
     orphans: listed.map(typeOf),
@@ -210,6 +214,7 @@ export function buildDeclaredSchema(
         GraphQLInterfaceType | undefined,
     configOf: ({ holder, name }) =>
       remember(configs, holder, () => typeOf(holder).toConfig().fields)[name] as GraphQLFieldConfig<unknown, unknown>,
-    isAuthorized: (name) => handled.some((handler) => handler.schemaName === name && handler.roles),
+    // Of two handlers with one name, as when a resolver overrides its base's, the last is served.
+    isAuthorized: (root, name) => !!handled.get(root)?.findLast((handler) => handler.schemaName === name)?.roles,
   };
 }

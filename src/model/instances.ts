@@ -58,9 +58,13 @@ export function attach(owner: object, relation: Relation, targets: readonly obje
   }
 }
 
-/** What an entity's member holds, without MikroORM's wrapper. */
+/** On a view: the instance that it shows. */
+export const VIEWED = Symbol('viewed instance');
+
+/** What an entity's member holds, without MikroORM's wrapper or our view. */
 export function unwrap(value: unknown): unknown {
-  return value instanceof ScalarReference || Reference.isReference(value) ? value.unwrap() : value;
+  const held: unknown = value instanceof ScalarReference || Reference.isReference(value) ? value.unwrap() : value;
+  return (held as { [VIEWED]?: object } | null | undefined)?.[VIEWED] ?? held;
 }
 
 export function isCollection(value: unknown): value is Collection<object> {

@@ -78,7 +78,8 @@ export function readComparisons(
   const insensitive = (input as InputObject).mode === 'INSENSITIVE';
   const conditions = reader.entries(path, input).map(([name, value]) => {
     if (name === 'mode') return true;
-    if (value !== null) {
+    const hasGap = reader.isTrusted && Array.isArray(value) && value.some((item) => (item ?? null) === null);
+    if (value !== null && !hasGap) {
       const isSifted = isOneOfSeveral && OF_VALUES.includes(name);
       if (isSifted && !Array.isArray(value) && !canHold(property, value)) return name === 'neq';
       const held = isSifted && Array.isArray(value) ? value.filter((item) => canHold(property, item)) : value;

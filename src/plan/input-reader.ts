@@ -1,16 +1,30 @@
 import { badInput, type InputFault, type InputPath } from '../errors/coded-error.js';
-import type { Entity, KeyPart } from '../model/storage.js';
-import type { Guard } from '../request/guard.js';
+import type { Entity, KeyPart, Relation } from '../model/storage.js';
+import { type Guard, NODE_ID } from '../request/guard.js';
 import { ValueError } from '../scalars/value-error.js';
+import { and, byType, type Condition } from '../sql/condition.js';
 import type { Member } from './subject.js';
 
 export type InputObject = Readonly<Record<string, unknown>>;
 
 const MAX_FAULTS = 100;
 
+/** A promise that was not awaited has no members, and would pass for a filter that every row meets. */
+function isPlain(value: object): boolean {
+  const prototype = Object.getPrototypeOf(value) as object | null;
+  return !prototype || !Object.getPrototypeOf(prototype);
+}
+
+/** The rows whose reference leads to a row that the viewer may see. */
+function leadsToVisible(guard: Guard, relation: Relation): Condition {
+  const where = and([byType(relation.targets, (target) => guard.rows(target, 'read')), guard.across(relation)]);
+  return typeof where === 'boolean' ? where : { kind: 'related', relation, where, trusted: true };
+}
+
 /** Reads one field's arguments for a viewer, and reports all of their faults together. */
 export class InputReader {
   readonly #faults: InputFault[] = [];
+  #isNegated = false;
 
   /** A trusted reader's conditions on relations see every row, as an access rule's must. */
   constructor(
@@ -24,10 +38,20 @@ export class InputReader {
     if (this.#faults.length < MAX_FAULTS) this.#faults.push({ path, message });
   }
 
-  /** A null in a filter matches nothing in a rule, and is a fault anywhere else. */
-  nullCondition(path: InputPath, message: string): false {
+  /** A null in a rule counts against the row, under `not` and `none` too. Anywhere else it is a fault. */
+  nullCondition(path: InputPath, message: string): boolean {
     if (!this.isTrusted) this.fault(path, message);
-    return false;
+    return this.isTrusted && this.#isNegated;
+  }
+
+  /** Reads a filter whose result is going to be negated. */
+  negated(read: () => Condition): Condition {
+    this.#isNegated = !this.#isNegated;
+    try {
+      return read();
+    } finally {
+      this.#isNegated = !this.#isNegated;
+    }
   }
 
   /** Gives nothing when the value is refused. */
@@ -43,7 +67,8 @@ export class InputReader {
 
   /** An object's members, without the undefined ones. */
   entries(path: InputPath, value: unknown): [string, unknown][] {
-    if (typeof value === 'object' && value !== null && !Array.isArray(value) && !(value instanceof Date)) {
+    const isObject = typeof value === 'object' && value !== null && !Array.isArray(value) && !(value instanceof Date);
+    if (isObject && (!this.isTrusted || isPlain(value))) {
       const entries = Object.entries(value);
       // A rule's `{ eq: viewer?.id }` must match nothing for a stranger; leaving it out would match everything.
       if (this.isTrusted) return entries.map(([name, member]) => [name, member ?? null]);
@@ -71,10 +96,24 @@ export class InputReader {
     if (!this.canSearch(member)) throw (this.guard as Guard).refusal(`filter, sort or aggregate by ${member.name}`);
   }
 
-  requireSearchableKey(entities: readonly Entity[], parts: readonly KeyPart[]): void {
+  /** Finding a row by a value tells the value. Gives the rows that the key may find: not by way of a hidden row. */
+  requireSearchableKey(entities: readonly Entity[], parts: readonly KeyPart[]): Condition {
     const { guard } = this;
-    const hidden = parts.find(({ holder }) => entities.some((entity) => guard?.canSearch(entity, holder) === false));
-    if (guard && hidden) throw guard.refusal(`look rows up by ${hidden.name}`);
+    if (!guard) return true;
+    const hidden = parts.find(({ holder }) => entities.some((entity) => !guard.canSearch(entity, holder)));
+    if (hidden) throw guard.refusal(`look rows up by ${hidden.name}`);
+    const [entity] = entities;
+    // A row's own key is in its `nodeId`, so it must find the row.
+    const holders = new Set(parts.map(({ holder }) => entity?.properties.get(holder)));
+    return and(
+      [...holders].map((holder) => holder?.kind !== 'one' || !!holder.prop?.primary || leadsToVisible(guard, holder)),
+    );
+  }
+
+  /** For cursors and node ids, which hold a row's key. */
+  requireKeys(entities: readonly Entity[], what: string): void {
+    const { guard } = this;
+    if (guard && entities.some((entity) => !guard.canSearch(entity, NODE_ID))) throw guard.refusal(what);
   }
 
   throwIfFaulty(): void {

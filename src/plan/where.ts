@@ -18,7 +18,7 @@ function readLogic(input: unknown, path: InputPath, reader: InputReader, readMem
         'A filter cannot be null. Use isNull, or not with {} for a relation, or leave it out.',
       );
     }
-    if (name === 'not') return not(readLogic(value, at, reader, readMember));
+    if (name === 'not') return not(reader.negated(() => readLogic(value, at, reader, readMember)));
     if (name === 'and' || name === 'or') {
       const parts = reader.items(at, value).map((item, index) => readLogic(item, [...at, index], reader, readMember));
       return name === 'and' ? and(parts) : or(parts);
@@ -87,7 +87,8 @@ function readRelated(
     const at = [...path, quantifier];
     const isKnown = ['some', 'every', 'none'].includes(quantifier);
     if (!isKnown || value === null) reader.fault(at, 'A to-many takes a filter under some, every or none.');
-    return { quantifier, where: isKnown && value !== null && readWhere(target, value, at, reader) };
+    const read = (): Condition => isKnown && value !== null && readWhere(target, value, at, reader);
+    return { quantifier, where: quantifier === 'none' ? reader.negated(read) : read() };
   });
   return (relation) =>
     and(

@@ -107,6 +107,10 @@ export class ListRequest {
     const { paging } = this;
     const { model } = this.subject;
     const { order, size, ...bounds } = paging;
+    if (this.#reader.guard && (demand.cursors || bounds.after || bounds.before)) {
+      const members = this.rows.branches.flatMap((branch) => branch.members);
+      this.#reader.requireKeys(members, 'use cursors on these rows, since a cursor holds the key');
+    }
     const window = {
       ...bounds,
       order: order.keys,

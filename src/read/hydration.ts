@@ -36,7 +36,7 @@ function instanceOf(row: Row, scope: Scope): object {
     row.layout.columns.has(column),
   );
   return (row.instance = hydrate(
-    scope.em,
+    scope.instances,
     row.entity,
     own.map((column) => [column, row.text(column)]),
   ));
@@ -116,6 +116,6 @@ export async function instancesOf(
   paths: readonly string[] = [],
 ): Promise<object[]> {
   await load(scope, rows, paths, new Map());
-  await finishLoading(scope.em);
+  await finishLoading(scope.instances);
   return rows.map((row) => row.instance as object);
 }

@@ -98,9 +98,9 @@ export function keyBehaviour(members: readonly Entity[], parts: readonly KeyPart
       const reader = new InputReader(scope.guard);
       const key = readKey(parts, argumentsOf(call), [], reader);
       reader.throwIfFaulty();
-      // Finding a row by a value tells the value.
-      if (scope.guard) await settle(() => reader.requireSearchableKey(members, parts));
-      const [row] = await lookUpKeys(scope, branch, parts, [key], selectedBy(call));
+      const where = !scope.guard || (await settle(() => reader.requireSearchableKey(members, parts)));
+      const lookup = where === true ? selectedBy(call) : { ...selectedBy(call), where, cache: undefined };
+      const [row] = await lookUpKeys(scope, branch, parts, [key], lookup);
       return sources.map(() => row);
     },
   };
@@ -124,6 +124,11 @@ export function nodeBehaviour(members: readonly Entity[]): BatchBehaviour<unknow
       const read = nodeIds?.map((id, index) => readNodeId(scope, id, ['nodeIds', index])) ?? [
         readNodeId(scope, nodeId, ['nodeId']),
       ];
+      if (scope.guard) {
+        const tables = new Set(read.map((identity) => (identity instanceof Error ? undefined : identity.hierarchy)));
+        const asked = members.filter(({ hierarchy }) => tables.has(hierarchy));
+        await settle(() => new InputReader(scope.guard).requireKeys(asked, 'look these rows up by nodeId'));
+      }
       const rows = await lookUp(
         scope,
         members,

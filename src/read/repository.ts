@@ -15,6 +15,7 @@ import { type Branch, branchesOf, keyBranch, keyColumns, type RowSet } from '../
 import { fetchEach, fetchOnce, rowsQuery } from './fetch.js';
 import { columnsForInstance, instancesOf } from './hydration.js';
 import { lookUp } from './lookup.js';
+import { masked } from './masking.js';
 import { columnsOnly } from './projection.js';
 import { summaryQuery } from './summary.js';
 
@@ -51,7 +52,7 @@ export class RowRepository<T extends object> implements ReadRepository<T> {
         return rowsQuery(scope.model, set, WHOLE_ROWS, { order: keys, descending, limit, offset });
       },
     });
-    return (await instancesOf(scope, rows)) as T[];
+    return (await masked(scope, await instancesOf(scope, rows))) as T[];
   }
 
   async count(options: Pick<FindOptions<T>, 'where' | 'only'> = {}): Promise<number> {
@@ -104,11 +105,10 @@ export class RowRepository<T extends object> implements ReadRepository<T> {
 
   async #load(identities: readonly Identity[]): Promise<(T | null)[]> {
     const rows = await lookUp(this.scope, this.subject.members, identities, { projection: () => WHOLE_ROWS });
-    await instancesOf(
-      this.scope,
-      rows.filter((row) => row !== null),
-    );
-    return rows.map((row) => (row?.instance ?? null) as T | null);
+    const found = rows.filter((row) => row !== null);
+    const instances = await masked(this.scope, await instancesOf(this.scope, found));
+    let next = 0;
+    return rows.map((row) => row && (instances[next++] as T));
   }
 
   #rowSet({ where, only }: FindOptions<T>, reader: InputReader): RowSet {

@@ -33,7 +33,14 @@ export class Answers {
   }
 
   #start(key: unknown, work: () => unknown): Answer {
-    const value = work();
+    let value: unknown;
+    try {
+      value = work();
+    } catch (thrown) {
+      // Work that waits for another answer has yet to be done. A failure is an answer.
+      if (!(thrown instanceof Pending)) this.#known.set(key, { thrown });
+      throw thrown;
+    }
     let answer: Answer = { value };
     if (isPromise(value)) {
       const until = Promise.resolve(value).then(

@@ -6,7 +6,7 @@ import type { Database, Session, Statement, TextRow } from '../database/database
 import type { Context } from '../declare/context.js';
 import { limitExceeded } from '../errors/coded-error.js';
 import type { Model } from '../model/model.js';
-import type { Entity, Hierarchy, Relation } from '../model/storage.js';
+import type { Entity, Hierarchy, Pivot, Relation } from '../model/storage.js';
 import type { Footprint, Visibility } from '../sql/builder.js';
 import { and, byType, type Condition } from '../sql/condition.js';
 import { hasAddedFilters, watchAddedFilters } from './added-filters.js';
@@ -38,6 +38,8 @@ type Chunk = readonly unknown[];
 export class Scope implements Visibility {
   /** Absent when no rules apply. */
   guard: Guard | undefined;
+  /** Set for the rules' own reads. Their instances hold hidden rows, and the viewer's lack some, so the two never meet. */
+  readsApart = false;
   /** How often something particular to this request was consulted. A statement written without that can be reused. */
   particulars = 0;
   #answers: Answers | undefined;
@@ -57,6 +59,13 @@ export class Scope implements Visibility {
 
   get em(): EntityManager {
     return watchAddedFilters(this.session.em, this.session);
+  }
+
+  /** The entity manager that holds the instances of what is read. */
+  get instances(): EntityManager {
+    const { em } = this;
+    if (!this.readsApart) return em;
+    return this.keep(em.getTransactionContext() ?? em, () => em.fork({ keepTransactionContext: true }));
   }
 
   /** Whether `em.addFilter` was called. Any statement may then be particular to this request. */
@@ -114,6 +123,12 @@ export class Scope implements Visibility {
 
   mapping(base: Entity, relation: Relation): Condition {
     return this.environment.filters.ofMapping(base, relation);
+  }
+
+  links(pivot: Pivot): { members: readonly Entity[]; condition: Condition } | undefined {
+    const { guard } = this;
+    const members = guard && this.model.typeOf(pivot.meta.class)?.entity?.family;
+    return guard && members && { members, condition: guard.links(pivot, members) };
   }
 
   rules(members: readonly Entity[], relation: Relation | undefined): Condition {

@@ -8,9 +8,10 @@ import { customField } from './output-types.js';
 import type { RootFields } from './root-fields.js';
 
 /** Once there are rules, an operation needs `@Authorized` or an entry in `access.operations`. */
-function permitted(catalog: Catalog, name: string, resolve: Resolver): Resolver {
+function permitted(catalog: Catalog, rootName: string, name: string, resolve: Resolver): Resolver {
   const { config } = catalog.rules;
-  if (!config || (catalog.declared.isAuthorized(name) && !Object.hasOwn(config.operations ?? {}, name))) return resolve;
+  if (!config || (catalog.declared.isAuthorized(rootName, name) && !Object.hasOwn(config.operations ?? {}, name)))
+    return resolve;
   return async (root, args, context, info) => {
     const { guard } = scopeOf(context);
     await settle(() => {
@@ -40,8 +41,9 @@ export function addCustomFields(
 ): void {
   for (const [name, config] of Object.entries(declared?.toConfig().fields ?? {})) {
     const own = config.resolve as Resolver;
-    const resolve = permitted(catalog, name, declared?.name === 'Mutation' ? flushed(own) : own);
-    const subscribe = config.subscribe && permitted(catalog, name, config.subscribe);
+    const rootName = declared?.name ?? '';
+    const resolve = permitted(catalog, rootName, name, rootName === 'Mutation' ? flushed(own) : own);
+    const subscribe = config.subscribe && permitted(catalog, rootName, name, config.subscribe);
     root.add(name, 'a resolver', customField(catalog, { ...config, subscribe }, customBehaviour(resolveEach(resolve))));
   }
 }

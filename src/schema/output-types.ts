@@ -22,6 +22,7 @@ import type { ModelType } from '../model/declared-schema.js';
 import type { EmbeddedType, Field, RowType } from '../model/model.js';
 import type { Property } from '../model/storage.js';
 import type { Behaviour } from '../plan/behaviour.js';
+import { guardedBehaviour } from '../read/guarded.js';
 import { Row } from '../read/row.js';
 import { customBehaviour, resolveEach } from '../read/user-code.js';
 import { nodeIdBehaviour } from '../read/values.js';
@@ -95,7 +96,10 @@ function shapeOf(catalog: Catalog, field: Field, isNullable: boolean): Omit<Fiel
 }
 
 function rowFields(catalog: Catalog, type: RowType): Record<string, FieldConfig> {
-  const nodeId = catalog.once('nodeId', undefined, () => nodeIdBehaviour(catalog.model));
+  const { model, rules } = catalog;
+  const isKeyGuarded = type.members.some((member) => rules.canHideField(member, 'nodeId'));
+  const open = catalog.once('nodeId', undefined, () => nodeIdBehaviour(model));
+  const nodeId = isKeyGuarded ? guardedBehaviour(model, 'nodeId', open) : open;
   const fields: Record<string, FieldConfig> = isNode(type) ? { nodeId: fieldWith(nodeId, NODE_ID) } : {};
   for (const field of type.fields.values()) {
     const properties = propertiesOf(catalog, type, field);
@@ -215,6 +219,8 @@ function rewiredNamed(catalog: Catalog, type: GraphQLNamedType): GraphQLNamedTyp
 export function rewired<Type extends GraphQLOutputType | GraphQLNamedType>(catalog: Catalog, type: Type): Type {
   if (isNonNullType(type)) return new GraphQLNonNull(rewired(catalog, type.ofType)) as Type;
   return (
-    isListType(type) ? new GraphQLList(rewired(catalog, type.ofType as GraphQLOutputType)) : rewiredNamed(catalog, type as GraphQLNamedType)
+    isListType(type)
+      ? new GraphQLList(rewired(catalog, type.ofType as GraphQLOutputType))
+      : rewiredNamed(catalog, type as GraphQLNamedType)
   ) as Type;
 }

@@ -1,5 +1,5 @@
 import { CodedError } from '../errors/coded-error.js';
-import type { Column, Entity, Hierarchy, Relation } from '../model/storage.js';
+import type { Column, Entity, Hierarchy, Pivot, Relation } from '../model/storage.js';
 import type { SqlType } from '../scalars/sql-type.js';
 import type { Condition } from './condition.js';
 import type { RowSet } from './row-set.js';
@@ -10,6 +10,8 @@ export interface Visibility {
   filters(base: Entity, relation: Relation | undefined): Condition;
   /** The viewer's read rules. */
   rules(members: readonly Entity[], relation: Relation | undefined): Condition;
+  /** The viewer's read rules on a pivot table that is an entity. */
+  links(pivot: Pivot): { members: readonly Entity[]; condition: Condition } | undefined;
   /** A relation's own `where`, which is part of what it means. */
   mapping(base: Entity, relation: Relation): Condition;
 }

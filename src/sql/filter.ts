@@ -1,8 +1,8 @@
-import type { Relation, Route, Walk } from '../model/storage.js';
+import type { Entity, Pivot, Relation, Route, Walk } from '../model/storage.js';
 import type { Builder, Owner } from './builder.js';
 import { comparisonSql } from './comparison.js';
 import { and, type Condition, narrow } from './condition.js';
-import { linkSql, ownerOf } from './links.js';
+import { linkSql, ownerOf, type PivotTests } from './links.js';
 import { type Branch, branchesAcross, keyColumns, type RowSet } from './row-set.js';
 import { forTypes, openSource, type Source, typeTest } from './source.js';
 
@@ -28,9 +28,24 @@ function visibleRows({ relation, hiddenBy }: RowSet, { base, members }: Branch, 
   ]);
 }
 
-function scanWith(condition: Condition, { members, routes }: Branch, owner: Owner | undefined, builder: Builder): Scan {
+/** A link that is a row of an entity shows only if that row may. */
+function visibleLinks(pivot: Pivot, alias: string, builder: Builder): string[] {
+  const { members = [], condition = true } = builder.visibility.links(pivot) ?? {};
+  if (condition === true) return [];
+  const { hierarchy } = members[0] as Entity;
+  return [conditionSql(condition, { hierarchy, members, aliasOf: () => alias, from: '' }, builder)];
+}
+
+function scanWith(
+  condition: Condition,
+  { members, routes }: Branch,
+  owner: Owner | undefined,
+  builder: Builder,
+  hiddenBy?: RowSet['hiddenBy'],
+): Scan {
   const source = openSource(members, builder);
-  const link = owner && routes.length > 0 ? linkSql(routes, owner, source, builder) : 'true';
+  const pivotTests: PivotTests = (pivot, alias) => (hiddenBy === 'nothing' ? [] : visibleLinks(pivot, alias, builder));
+  const link = owner && routes.length > 0 ? linkSql(routes, owner, source, builder, pivotTests) : 'true';
   return {
     source,
     from: source.from,
@@ -82,7 +97,7 @@ function scanTree(rows: RowSet, branch: Branch, owner: Owner, builder: Builder):
 
 export function scanBranch(rows: RowSet, branch: Branch, owner: Owner | undefined, builder: Builder): Scan {
   if (rows.relation?.walk) return scanTree(rows, branch, owner as Owner, builder);
-  return scanWith(and([visibleRows(rows, branch, builder), rows.where]), branch, owner, builder);
+  return scanWith(and([visibleRows(rows, branch, builder), rows.where]), branch, owner, builder, rows.hiddenBy);
 }
 
 /** Negation is pushed down to the leaves, where `is not true` makes it an exact complement. */

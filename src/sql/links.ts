@@ -4,6 +4,9 @@ import type { Builder, Owner } from './builder.js';
 import { keyColumns } from './row-set.js';
 import { openSource, type Source, typeTest } from './source.js';
 
+/** Further tests of a pivot row, under this alias. */
+export type PivotTests = (pivot: Pivot, alias: string) => string[];
+
 export function ownerOf({ aliasOf }: Pick<Source, 'aliasOf'>): Owner {
   return (column) => column.sql(aliasOf);
 }
@@ -23,6 +26,7 @@ export function pivotRows(
   owner: Owner,
   source: Source,
   builder: Builder,
+  pivotTests?: PivotTests,
 ): string {
   const pivot = route.pivot as Pivot;
   const alias = builder.alias();
@@ -31,6 +35,7 @@ export function pivotRows(
     ...equalities(pivot.ownerColumns, pivotSql, route.ownerColumns, owner),
     ...equalities(pivot.targetColumns, pivotSql, route.targetColumns, ownerOf(source)),
     ...passes(pivot.test, pivotSql),
+    ...(pivotTests?.(pivot, alias) ?? []),
   ];
   return `(select ${select(pivotSql)} from ${pivot.table.sql} ${alias} where ${tests.join(' and ')})`;
 }
@@ -50,7 +55,7 @@ function memberTests(route: Route, source: Source): string[] {
 }
 
 /** The keys of the rows that one route leads to, and then its number. */
-function reachedKeys(route: Route, number: number, owner: Owner, builder: Builder): string {
+function reachedKeys(route: Route, number: number, owner: Owner, builder: Builder, pivotTests: PivotTests): string {
   const { pivot, targetColumns } = route;
   const key = keyColumns(route.target);
   if (!pivot) {
@@ -64,6 +69,7 @@ function reachedKeys(route: Route, number: number, owner: Owner, builder: Builde
   const tests = [
     ...equalities(pivot.ownerColumns, pivotSql, route.ownerColumns, owner),
     ...passes(pivot.test, pivotSql),
+    ...pivotTests(pivot, alias),
   ];
   return `select ${held.join(', ')}, ${number} from ${pivot.table.sql} ${alias} where ${tests.join(' and ')}`;
 }
@@ -72,10 +78,18 @@ function reachedKeys(route: Route, number: number, owner: Owner, builder: Builde
  * One semi-join for all routes. With `exists … or exists …` PostgreSQL reads the whole table, and version 15 may keep
  * the hash that it built for one owner and answer the next from it.
  */
-function anyRouteSql(routes: readonly Route[], owner: Owner, source: Source, builder: Builder): string {
+function anyRouteSql(
+  routes: readonly Route[],
+  owner: Owner,
+  source: Source,
+  builder: Builder,
+  pivotTests: PivotTests,
+): string {
   const alias = builder.alias();
   const key = keyColumns(source.hierarchy.root);
-  const reached = routes.map((route, number) => reachedKeys(route, number, owner, builder)).join(' union all ');
+  const reached = routes
+    .map((route, number) => reachedKeys(route, number, owner, builder, pivotTests))
+    .join(' union all ');
   const admitted = routes.map((route, number) =>
     [`${alias}.route = ${number}`, ...memberTests(route, source)].join(' and '),
   );
@@ -88,13 +102,20 @@ function anyRouteSql(routes: readonly Route[], owner: Owner, source: Source, bui
 }
 
 /** Whether any of the routes leads from the owner to the source's row. */
-export function linkSql(allRoutes: readonly Route[], owner: Owner, source: Source, builder: Builder): string {
+export function linkSql(
+  allRoutes: readonly Route[],
+  owner: Owner,
+  source: Source,
+  builder: Builder,
+  pivotTests: PivotTests,
+): string {
   const routes = allRoutes.filter((route) => route.members.some((member) => source.members.includes(member)));
-  if (routes.length > 1 && routes.some((route) => route.pivot)) return anyRouteSql(routes, owner, source, builder);
+  if (routes.length > 1 && routes.some((route) => route.pivot))
+    return anyRouteSql(routes, owner, source, builder, pivotTests);
   const alternatives = routes.map((route) => {
     // A semi-join, so that a pair stored twice is still one row.
     const tests = route.pivot
-      ? [`exists ${pivotRows(() => '1', route, owner, source, builder)}`]
+      ? [`exists ${pivotRows(() => '1', route, owner, source, builder, pivotTests)}`]
       : directTests(route, owner, source);
     return [...tests, ...memberTests(route, source)].join(' and ');
   });
