@@ -96,7 +96,8 @@ export class ResultCache implements StatementCache, Follower {
       this.#firstJoin ??= joining;
     }
     if (this.#state !== 'live') await this.#firstJoin;
-    if (this.#state !== 'live') return session.query(statement);
+    // A script may have begun a transaction meanwhile.
+    if (this.#state !== 'live' || session.inTransaction) return session.query(statement);
 
     const key = `${JSON.stringify(statement.values)}${statement.text}`;
     const needed = this.#firstSight(session.readAfter);
