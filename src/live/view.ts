@@ -36,6 +36,7 @@ export class View {
     this.#rows = readRowSet(Subject.ofFields(scope.model, type), undefined, args, reader);
     reader.throwIfFaulty();
     this.#members = this.#rows.branches.flatMap(({ members }) => members);
+    reader.requireKeys(this.#members, 'follow these rows, since a change holds the key');
     for (const { base, members } of this.#rows.branches) {
       for (const member of new Set(members.flatMap(({ family }) => family))) {
         const visible = and([scope.rules([member], undefined), scope.filters(base, undefined)]);
