@@ -102,6 +102,19 @@ describe('the playground', () => {
     await result(page).getByText('Heard Bearer owl').waitFor();
   });
 
+  test('runs its example subscription', async () => {
+    const page = await open(url);
+    await page.getByRole('button', { name: 'PostChanged' }).click();
+    await run(page, 'subscription PostChanged');
+    // Nothing tells when the server has begun to listen, so the change is made until it shows.
+    const event = result(page).getByText('Dusk').first();
+    for (let take = 1; take < 60 && !(await event.isVisible()); take++) {
+      await dev.data(`mutation { updatePost(id: 6, input: { title: "Dusk ${take}" }) { id } }`);
+      await page.waitForTimeout(1000);
+    }
+    expect(await event.isVisible()).toBe(true);
+  });
+
   const cards = (page: Page) => page.locator('.card .name').allTextContents();
 
   test('draws the model, and focuses on a type', async () => {
