@@ -80,6 +80,11 @@ export function isStored(instance: object): boolean {
   return isInstance(instance) && (!helper(instance).isInitialized() || !!helper(instance).__originalEntityData);
 }
 
+/** Whether it is an instance of a stored row, and more than a reference. */
+export function isLoaded(value: unknown): value is object {
+  return isInstance(value) && helper(value).isInitialized() && isStored(value);
+}
+
 /** An instance's value as its column's text. */
 export function textOf(property: ScalarProperty, value: unknown): string | null {
   if (value === null || value === undefined) return null;

@@ -9,12 +9,16 @@ type Members = Record<string, unknown>;
 type ViewOf = (instance: object) => object;
 
 function collectionView(owner: object, name: string, real: Collection<object>, viewOf: ViewOf): Collection<object> {
-  const items = real.getItems(false);
+  const items = real.getItems(false).map((item) => unwrap(item) as object);
   if (items.every((item) => viewOf(item) === item)) return real;
   const view = new Collection(owner, items.map(viewOf), true);
   view.property = helper(owner).__meta.properties[name as never];
   // Edits are the real collection's, which the unit of work watches.
-  const edits = (['add', 'remove', 'set', 'removeAll'] as const).map((edit) => [edit, real[edit].bind(real)]);
+  const managed = (given: unknown): unknown => (Array.isArray(given) ? given.map(unwrap) : unwrap(given));
+  const edits = (['add', 'remove', 'set', 'removeAll'] as const).map((edit) => [
+    edit,
+    (...given: unknown[]): unknown => Reflect.apply(real[edit], real, given.map(managed)),
+  ]);
   return Object.assign(view, Object.fromEntries(edits) as object);
 }
 

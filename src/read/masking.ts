@@ -1,4 +1,4 @@
-import { isCollection, isStored, keyOf, unwrap } from '../model/instances.js';
+import { isCollection, isLoaded, keyOf, unwrap } from '../model/instances.js';
 import { groupBy, remember } from '../model/maps.js';
 import type { Entity } from '../model/storage.js';
 import { viewWithout } from '../model/views.js';
@@ -8,16 +8,13 @@ import type { Scope } from '../request/scope.js';
 import { lookUp } from './lookup.js';
 import { columnsOnly } from './projection.js';
 
-/** The instances that come along with one, by its eager relations. */
-function eagerTargets({ model }: Scope, instance: object): object[] {
-  const relations = [...(model.entityOf(instance)?.properties.values() ?? [])].flatMap(({ kind, prop }) =>
-    (kind === 'one' || kind === 'many') && prop?.eager ? [prop.name] : [],
-  );
-  return relations.flatMap((name) => {
+/** The stored instances that one leads to, by eager relations or by any that happen to be loaded. */
+function loadedTargets({ model }: Scope, instance: object): object[] {
+  const targets = (model.entityOf(instance)?.meta.relations ?? []).flatMap(({ name }): unknown[] => {
     const value = unwrap((instance as Record<string, unknown>)[name]);
-    if (isCollection(value)) return value.isInitialized() ? value.getItems(false) : [];
-    return typeof value === 'object' && value !== null && isStored(value) ? [value] : [];
+    return isCollection(value) ? (value.isInitialized() ? value.getItems(false).map(unwrap) : []) : [value];
   });
+  return targets.filter((target): target is object => isLoaded(target) && !!model.entityOf(target));
 }
 
 /** The properties that the viewer may not read, by instance. A rule that depends on the row costs one statement. */
@@ -51,7 +48,7 @@ export async function masked(scope: Scope, instances: readonly object[]): Promis
   if (!guard) return instances;
   const holders = new Map<object, object[]>(instances.map((instance) => [instance, []]));
   for (const holder of holders.keys())
-    for (const target of eagerTargets(scope, holder)) remember(holders, target, () => []).push(holder);
+    for (const target of loadedTargets(scope, holder)) remember(holders, target, () => []).push(holder);
   const hidden = await hiddenIn(scope, guard, holders.keys());
   // What leads to a view must be one too.
   for (const instance of hidden.keys())

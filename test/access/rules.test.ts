@@ -107,6 +107,14 @@ describe('rules', () => {
     expect(many.statements.length).toBe(few.statements.length);
   });
 
+  test('a constant one is in no statement kept for trusted callers, and in all kept for viewers', async () => {
+    const query = '{ seats { totalCount } club(id: 1) { members { totalCount } } voucher(code: "free") { worth } }';
+    for (let round = 0; round < 2; round++) {
+      expect(plain(await app.data(query, { trusted: true }))).toEqual({ seats: 2, club: 2, voucher: 5 });
+      expect(await read(query, null)).toEqual({ seats: 1, club: 1, voucher: null });
+    }
+  });
+
   test('what has none is denied', async () => {
     expect(await read('{ vouchers { totalCount } voucher(code: "free") { worth } }', ADMIN)).toEqual({
       vouchers: 0,
@@ -137,7 +145,9 @@ describe('rules', () => {
       { author_id: 2, draft: true },
       { author_id: 1, draft: false },
     ]);
-    const { errors } = await app.execute('mutation { updateDoc(id: 1, input: { author: { connect: { id: 2 } } }) { id } }');
+    const { errors } = await app.execute(
+      'mutation { updateDoc(id: 1, input: { author: { connect: { id: 2 } } }) { id } }',
+    );
     expect(errors?.[0]?.message).toContain('"author" is not defined');
   });
 
@@ -210,12 +220,26 @@ describe('@Authorized', () => {
     expect(plain(await app.data('{ person(id: 1) { salary } }', { trusted: true }))).toBe(10);
   });
 
+  test('a function as the checker is given the roles', async () => {
+    const authChecker = (_: unknown, roles: unknown[]) => roles.includes('admin');
+    const own = await createApp({ entities, resolvers: [Operations], typeGraphql: { authChecker } });
+    const results = [await own.execute('{ audit }'), await own.execute('{ touch }')];
+    await own.close();
+    expect(results.map((result) => outcome(result).errors)).toEqual([[], ['touch UNAUTHENTICATED']]);
+  });
+
   test('a checker of your own works with no rules, and one that looks at the row allows no search', async () => {
-    const authChecker = async ({ root, context }) => {
-      const viewer = await context.viewer();
-      return viewer.id === ADMIN.id || !root || root.id === viewer.id;
-    };
-    const own = await createTestApp<Viewer>({ entities, resolvers: [Operations], typeGraphql: { authChecker } });
+    class Checker {
+      async check({ root, context }) {
+        const viewer = await context.viewer();
+        return viewer.id === ADMIN.id || !root || root.id === viewer.id;
+      }
+    }
+    const own = await createTestApp<Viewer>({
+      entities,
+      resolvers: [Operations],
+      typeGraphql: { authChecker: Checker },
+    });
     try {
       await fill(own);
       const as = async (viewer: Viewer, query: string) => outcome(await own.execute(query, { viewer }));
@@ -245,7 +269,11 @@ test('faults in rules are reported together at start-up', async () => {
       allow(undefined, { read: true });
       allow(Club, true);
       allow(Seat, { write: true, read: 'admin' });
-      allow(Folder, { read: { nam: { eq: 'x' } }, update: Promise.resolve(false), set: { children: () => [], name: 1 } });
+      allow(Folder, {
+        read: { nam: { eq: 'x' } },
+        update: Promise.resolve(false),
+        set: { children: () => [], name: 1 },
+      });
       allow(Person, { fields: { mail: { read: true }, email: () => false, name: false, salary: { update: true } } });
     },
   });

@@ -63,13 +63,16 @@ beforeAll(async () => {
 afterAll(() => app?.close());
 
 describe('a guarded field', () => {
-  test.each(['email', 'loudEmail', 'domain'])('%s is null and refused, on the rows that the rule hides', async (name) => {
-    for (const list of [`people { nodes { value: ${name} } }`, `everyone { value: ${name} }`]) {
-      const { data, errors } = await ask(`{ ${list} }`);
-      expect(plain(data)).toEqual([expect.stringMatching(/a\.test/i), null]);
-      expect(errors).toEqual([expect.stringMatching(/1\.value FORBIDDEN$/)]);
-    }
-  });
+  test.each(['email', 'loudEmail', 'domain'])(
+    '%s is null and refused, on the rows that the rule hides',
+    async (name) => {
+      for (const list of [`people { nodes { value: ${name} } }`, `everyone { value: ${name} }`]) {
+        const { data, errors } = await ask(`{ ${list} }`);
+        expect(plain(data)).toEqual([expect.stringMatching(/a\.test/i), null]);
+        expect(errors).toEqual([expect.stringMatching(/1\.value FORBIDDEN$/)]);
+      }
+    },
+  );
 
   test('what is made from it can be opened by a rule of its own', async () => {
     expect(await read('{ people(where: { emailLength: { eq: 10 } }) { nodes { emailLength } } }')).toEqual([10, 10]);
@@ -109,6 +112,8 @@ describe('a guarded field', () => {
     expect(await codes(`{ node(nodeId: "${node}") { __typename } }`)).toEqual(['FORBIDDEN']);
     expect(await codes(`{ vouchers(before: "${cursor}") { nodes { worth } } }`)).toEqual(['FORBIDDEN']);
     expect(await read('{ vouchers { nodes { worth } } }')).toEqual([5]);
+    const changes = await app.internals.subscribe('subscription { voucherChanged { nodeId } }', { viewer: ANN });
+    expect((await changes.next()).value).toMatchObject({ errors: [{ extensions: { code: 'FORBIDDEN' } }] });
   });
 
   test('the order of the mapping gives way to the key, so that no cursor holds the value', async () => {
@@ -179,7 +184,9 @@ describe('a hidden row', () => {
     expect(await read(query, ADMIN)).toBe('3');
     expect(await read(query)).toBeNull();
     const connect = (folder: number) =>
-      ask(`mutation { updatePerson(id: 1, input: { docs: { connect: [{ folderAndTitle: { folder: ${folder}, title: "sales" } }] } }) { id } }`);
+      ask(
+        `mutation { updatePerson(id: 1, input: { docs: { connect: [{ folderAndTitle: { folder: ${folder}, title: "sales" } }] } }) { id } }`,
+      );
     expect(await connect(2)).toEqual({ data: null, errors: ['updatePerson NOT_FOUND'] });
     expect(await connect(99)).toEqual(await connect(2));
   });
@@ -246,8 +253,24 @@ describe('a repository', () => {
     expect(members.map(({ name, salary }) => [name, salary])).toEqual([['Ann', undefined]]);
   });
 
+  test('hides them in any relation that happens to be loaded', async () => {
+    await context.em.findOneOrFail(Folder, 1, { populate: ['docs'] });
+    const { docs } = (await context.repository(Folder).findById(1))!;
+    expect(docs.map(({ score }) => score)).toEqual([undefined, undefined]);
+  });
+
+  test('an edit of a collection with hidden fields in it is stored', async () => {
+    const club = (await context.repository(Club).findById(1))!;
+    club.members.remove(club.members[0]!);
+    await context.em.flush();
+    expect(await app.sql('select person_id from seat')).toEqual([{ person_id: 2 }]);
+  });
+
   test('hides another property on the column of a hidden one', async () => {
-    const doc = (await app.createContext({ viewer: without('folder') }).repository(Doc).findById(1))!;
+    const doc = (await app
+      .createContext({ viewer: without('folder') })
+      .repository(Doc)
+      .findById(1))!;
     expect([doc.title, doc.folder, doc.folderId]).toEqual(['hello', undefined, undefined]);
   });
 
