@@ -58,7 +58,7 @@ const stored = () =>
   );
 
 beforeAll(async () => {
-  app = await createTestApp({ entities, access });
+  app = await createTestApp({ entities, access, changeEvents: false });
 }, 60_000);
 afterAll(() => app.close());
 beforeEach(async () => {

@@ -7,7 +7,7 @@ const { run, write, read, refusal } = clientOf(() => app);
 const count = async (table) => Number((await app.sql(`select count(*) from ${table}`))[0].count);
 
 beforeAll(async () => {
-  app = await createTestApp({ entities });
+  app = await createTestApp({ entities, changeEvents: false });
 }, 60_000);
 afterAll(() => app.close());
 beforeEach(async () => {

@@ -108,7 +108,7 @@ describe('delete', () => {
 
   test('follows them on a database with none of our constraints', async () => {
     const ours = app;
-    app = await createTestApp({ entities });
+    app = await createTestApp({ entities, changeEvents: false });
     try {
       const parts =
         await app.sql(`select format('alter table %s drop constraint if exists %I cascade', conrelid::regclass, conname) as sql from pg_constraint where conname like 'cladeql%' and contype <> 't'

@@ -51,7 +51,9 @@ describe('repositories', () => {
     ).toBe(bug);
     expect([bug.version, await bug.tags.loadItems()]).toEqual([2, [b]]);
     await repository(Project).remove(project);
-    expect(await repository(Task).update(bug, { title: 'v' })).toMatchObject({ version: 3, project: null });
+    // MikroORM itself unlinks the members of a loaded collection, which is an update of each.
+    expect(bug).toMatchObject({ version: 3, project: null });
+    expect(await repository(Task).update(bug, { title: 'v' })).toMatchObject({ version: 4, project: null });
     expect(await repository(Feed).create({ url: 'ABC' })).toBeInstanceOf(InternalFeed);
     expect(await repository(Clock).create({ zone: 'UTC' })).toBeInstanceOf(WallClock);
     expect(await repository(Country).create({ code: 'no', name: 'Norway' })).toMatchObject({ code: 'no' });
