@@ -126,6 +126,17 @@ function checkSharedColumns({ entities }: Hierarchy, { faults }: RelationTools):
   }
 }
 
+/** Every update advances the version in SQL, which fails on text. */
+function checkVersion({ name, meta, properties }: Entity, { faults }: RelationTools): void {
+  const version = properties.get(meta.versionProperty);
+  if (version?.kind !== 'scalar' || version.column.type.kind !== 'text') return;
+  faults.add(
+    `${name}.${version.name}`,
+    'it is a version, but is mapped as text.',
+    "Give it type: 'integer' or 'datetime'.",
+  );
+}
+
 /** Fills in keys and properties. Inverse sides need the owning sides of every class, so it takes several passes. */
 export function readProperties(hierarchies: readonly Hierarchy[], tools: RelationTools): void {
   const entities = hierarchies.flatMap((hierarchy) => hierarchy.entities);
@@ -155,6 +166,7 @@ export function readProperties(hierarchies: readonly Hierarchy[], tools: Relatio
       );
     }
     hierarchy.key = keyParts(root, primary, tools);
+    checkVersion(root, tools);
     if (hierarchy.inheritance === 'single-table') checkSharedColumns(hierarchy, tools);
   }
   for (const entity of entities as Draft<Entity>[]) {

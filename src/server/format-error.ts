@@ -1,4 +1,5 @@
 import { randomUUID } from 'node:crypto';
+import { NotFoundError } from '@mikro-orm/core';
 import { GraphQLError, type GraphQLFormattedError } from 'graphql';
 import type { Logger } from 'pino';
 import { badInput, type InputFault, type InputPath } from '../errors/coded-error.js';
@@ -82,6 +83,9 @@ function report(error: GraphQLError, { logger }: ErrorReporting, { requestId, si
 /** The error as a client sees it. An unexpected one is logged, and masked with an id that the log has too. */
 export function formatError(thrown: unknown, reporting: ErrorReporting, origin: ErrorOrigin): GraphQLFormattedError {
   const error = toGraphQLError(thrown);
+  // The message of `em.findOneOrFail` holds the class and the condition, which may be private.
+  if (causeOf(error) instanceof NotFoundError)
+    return { ...error.toJSON(), message: 'No row matches what was asked for.', extensions: { code: 'NOT_FOUND' } };
   if (!isUnexpected(error)) {
     if (error.extensions.code === 'UNAVAILABLE' && causeOf(error).cause) report(error, reporting, origin);
     return translate(error);

@@ -118,6 +118,8 @@ function explainConstraint(
   if (blame?.isRestriction)
     return refuse('CONFLICT', `The target of ${subject} would be missing, or of a type that it does not admit.`);
   if (fault.code === '23503') return refuse('CONFLICT', `The target of ${subject} would be missing.`);
+  if (blame && !members)
+    return refuse('BAD_USER_INPUT', `These values break a check constraint of ${typeNameOf(model, blame.entity)}.`);
   return refuse('BAD_USER_INPUT', `The value of ${subject} is not allowed.`);
 }
 

@@ -188,7 +188,11 @@ export async function editLinks(
     edits.flatMap((owned) => itemsOf(owned.edit).map((item) => ({ ...owned, ...item })));
   const refs = (verb: 'disconnect' | 'delete'): (Owned & { ref: Ref })[] =>
     each((edit) => edit[verb].map((ref) => ({ ref })));
-  const setting = each((edit) => edit.set.map((ref) => ({ target: { ref } })));
+  // Rows that cannot change owner, such as an order's lines, can only be kept by `set`.
+  const canMove = ({ link }: Edit): boolean => link.verbs.has('connect');
+  const setting = each((edit) => (canMove(edit) ? edit.set.map((ref) => ({ target: { ref } })) : []));
+  const kept = each((edit) => (canMove(edit) ? [] : edit.set.map((ref) => ({ ref }))));
+  if (kept.length > 0) await findMembers(write, kept, () => undefined, true);
   const isAlone = edits.every(({ edit }) => edit.disconnect.length + edit.delete.length + edit.update.length === 0);
 
   if (!areNew)

@@ -85,10 +85,11 @@ export function linkOf(forms: Forms, relation: Relation): Link {
   const { link, unlink, creatable } = abilitiesOf(forms, relation, kind, backName);
   const [branch, ...others] = branchesAcross(relation) as Branch[];
   const isMany = relation.kind === 'many';
+  const removesOrphans = kind !== 'pivot' && !!relation.prop?.orphanRemoval;
   const all = (action: 'update' | 'delete'): boolean =>
     relation.targets.every((target) => forms.allows(target, action));
   const offered: Record<Verb, boolean> = {
-    set: isMany && link && unlink,
+    set: isMany && unlink && (link || removesOrphans),
     disconnect: unlink,
     delete: isMany && all('delete'),
     update: isMany && others.length === 0 && all('update'),
@@ -105,6 +106,6 @@ export function linkOf(forms: Forms, relation: Relation): Link {
     verbs: new Set(verbs.some((verb) => verb !== 'update') ? verbs : []),
     creatable,
     isChoice: !branch || others.length > 0 || familyTypeOf(forms.model, branch.base).kind !== 'object',
-    removesOrphans: kind !== 'pivot' && !!relation.prop?.orphanRemoval,
+    removesOrphans,
   };
 }

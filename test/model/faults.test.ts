@@ -1,5 +1,5 @@
 import 'reflect-metadata';
-import { Collection, defineEntity, p, raw } from '@mikro-orm/core';
+import { Collection, defineEntity, type Opt, p, raw } from '@mikro-orm/core';
 import { Entity, Filter, ManyToOne, OneToMany, PrimaryKey, Property } from '@mikro-orm/decorators/legacy';
 import { Batched, Gathers, Needs, Restrict, ServedAs, Tree } from 'cladeql';
 import { Field, FieldResolver, Int, InterfaceType, ObjectType, Query, Resolver } from 'type-graphql';
@@ -209,4 +209,12 @@ test("TypeGraphQL's own complaint is a fault with no stack to read", async () =>
     }
   }
   expect(await faultsOf({ entities: [Invoice], resolvers: [Vague] })).toEqual(matching(/'anything' of 'Vague' class/));
+});
+
+test('a version that would be mapped as text is refused', async () => {
+  @Entity()
+  class Draft extends Keyed {
+    @Property({ version: true }) version!: number & Opt;
+  }
+  expect(await faultsOf({ entities: [Draft] })).toEqual(matching(/^Draft\.version: .* text\. Give it type: 'integer'/));
 });

@@ -5,7 +5,8 @@ import { ModelError, SetupError } from '../../errors/setup-error.js';
 import { declaredMeta, lineageOf } from '../../model/orm-metadata.js';
 import { messageOf } from '../connection/faults.js';
 import type { DatabaseOptions, OrmOptions } from '../options.js';
-import { MixedMetadataProvider } from './metadata-provider.js';
+import { MixedMetadataProvider, untypedProperties } from './metadata-provider.js';
+import { mendPolymorphicRelations } from './polymorphic-mends.js';
 
 /** Starts MikroORM with the user's options, less all that concerns connections, which are ours to make. */
 export async function discover(
@@ -19,7 +20,7 @@ export async function discover(
   try {
     // Discovery works on copies. Only a schema that was itself initialised can be found from its class afterwards.
     for (const entity of entities) if (EntitySchema.is(entity)) entity.init();
-    return await MikroORM.init({
+    const started = await MikroORM.init({
       metadataProvider: MixedMetadataProvider,
       dataloader: DataloaderType.ALL,
       ...(logger && { logger: (message: string) => logger.info(message), colors: false }),
@@ -40,6 +41,15 @@ export async function discover(
       replicas: [],
       ensureDatabase: false,
     });
+    const metas = [...started.getMetadata().getAll().values()];
+    for (const meta of metas) mendPolymorphicRelations(meta);
+    const untyped = untypedProperties(metas);
+    if (untyped.length > 0) {
+      logger?.warn(
+        `These are mapped as text, since the compiler names no type for the likes of \`number | null\` and \`Date & Opt\`: ${untyped.join(', ')}. Give each a \`type\`.`,
+      );
+    }
+    return started;
   } catch (error) {
     throw explain(error);
   }

@@ -1,5 +1,6 @@
 import 'reflect-metadata';
 import { type EntityMetadata, type EntityProperty, MetadataProvider, ReferenceKind } from '@mikro-orm/core';
+import { lineageOf } from '../../model/orm-metadata.js';
 
 const primitives = new Set<unknown>([String, Number, Boolean, Array, Object]);
 
@@ -26,4 +27,18 @@ function reflect(meta: EntityMetadata, property: EntityProperty): void {
   property.type ??= name;
   property.runtimeType ??= name as EntityProperty['runtimeType'];
   property.target = type as EntityProperty['target'];
+}
+
+/** The stored properties, as `Class.name`, whose type neither the compiler nor their options told. */
+export function untypedProperties(metas: readonly EntityMetadata[]): string[] {
+  const names = metas.flatMap((meta) =>
+    meta.props
+      .filter((prop) => prop.type === 'any' && !prop.enum && !prop.formula && prop.persist !== false)
+      .flatMap(({ name }) =>
+        lineageOf(meta.class)
+          .filter(({ prototype }) => Reflect.getOwnMetadata('design:type', prototype as object, name) === Object)
+          .map((declarer) => `${declarer.name}.${name}`),
+      ),
+  );
+  return [...new Set(names)].sort();
 }
