@@ -11,6 +11,11 @@ export interface ChangeEvent {
   readonly identity?: Identity;
 }
 
+/** Known without reading the row, which a later change may have brought back. An update's class may be a base class. */
+function endsOutOfView({ kind, entity }: RowChange, view: View): boolean {
+  return kind === 'deleted' || (kind !== 'updated' && (!entity || view.covers(entity) === false));
+}
+
 /**
  * Decides what one subscriber is told. No filter or rule can be tested on a row that is gone, or on its old values, so
  * it remembers the rows that it has seen in view.
@@ -34,7 +39,7 @@ export class Watch {
 
   /** At most two statements for each table, however many changes there are. */
   async eventsOf(changes: readonly RowChange[], view: View): Promise<ChangeEvent[]> {
-    const matching = await view.matching(changes.map((change) => (change.kind === 'deleted' ? undefined : change)));
+    const matching = await view.matching(changes.map((change) => (endsOutOfView(change, view) ? undefined : change)));
     const nodeIds = changes.map((change, index) => encodeNodeId(view.scope.model, matching[index]?.identity ?? change));
     const leaving = changes.map((change, index) => {
       const isOut = !matching[index] && (change.kind === 'updated' || change.kind === 'converted');
@@ -57,10 +62,10 @@ export class Watch {
     });
   }
 
-  #wasInView({ kind, entity, was }: RowChange, nodeId: string, view: View): boolean {
+  #wasInView(change: RowChange, nodeId: string, view: View): boolean {
+    const { was } = change;
     if (was && view.isHidden(was)) return false;
-    const isOutByClass = kind === 'deleted' || (kind === 'converted' && (!entity || view.covers(entity) === false));
-    return this.#seen.has(nodeId) || (isOutByClass && this.#isPresumed(was, view));
+    return this.#seen.has(nodeId) || (endsOutOfView(change, view) && this.#isPresumed(was, view));
   }
 
   /** Whether the viewer could read any row of a class, and an unseen one may have matched. */
