@@ -8,6 +8,7 @@ import { clientOf } from './client.js';
 @Entity()
 class Guide {
   @PrimaryKey({ type: 'bigint' }) id!: bigint;
+  @Property({ type: 'interval', nullable: true }) takes?: string;
   @Property({ nullable: true }) pages!: number | null;
 }
 
@@ -90,6 +91,12 @@ describe('set, on rows whose key holds their owner', () => {
     expect((await refusal(edit(`set: [${key(2, 'L')}]`))).code).toBe('NOT_FOUND');
     expect(await app.sql('select size from variant')).toHaveLength(3);
   });
+});
+
+test('an interval is read by PostgreSQL', async () => {
+  expect(await write('createGuide(input: { takes: "2 hours" }) { takes }')).toBe('02:00:00');
+  expect(await write('updateGuide(id: 2, input: { takes: "P1W" }) { takes }')).toBe('7 days');
+  expect((await refusal('updateGuide(id: 2, input: { takes: "soon" }) { id }')).code).toBe('BAD_USER_INPUT');
 });
 
 test('a check on the whole row names its type', async () => {

@@ -52,7 +52,7 @@ describe('repositories', () => {
     expect([bug.version, await bug.tags.loadItems()]).toEqual([2, [b]]);
     await repository(Project).remove(project);
     // MikroORM itself unlinks the members of a loaded collection, which is an update of each.
-    expect(bug).toMatchObject({ version: 3, project: null });
+    expect([bug.version, bug.project]).toEqual([3, undefined]);
     expect(await repository(Task).update(bug, { title: 'v' })).toMatchObject({ version: 4, project: null });
     expect(await repository(Feed).create({ url: 'ABC' })).toBeInstanceOf(InternalFeed);
     expect(await repository(Clock).create({ zone: 'UTC' })).toBeInstanceOf(WallClock);
