@@ -1,4 +1,4 @@
-import type { Platform, Type } from '@mikro-orm/core';
+import { IntervalType, type Platform, type Type } from '@mikro-orm/core';
 import { driverValue } from '../model/scalar-property.js';
 import type { ScalarProperty } from '../model/storage.js';
 import { arrayText, fromText } from '../scalars/column-text.js';
@@ -55,6 +55,8 @@ function plainValue({ prop, column }: ScalarProperty, text: string, platform: Pl
   if (kind === 'datetime') return runtimeType === 'string' ? text : parseInstant(text);
   if (runtimeType === 'Date') return new Date(text);
   const custom = prop.customType as Type<unknown, unknown> | undefined;
+  // Its parser knows only what PostgreSQL prints, and takes anything else, such as `2 hours`, for zero.
+  if (custom instanceof IntervalType) return text;
   const value = custom ? custom.convertToJSValue(fromText[kind](text), platform) : fromText[kind](text);
   if (kind === 'bigint' && typeof value === 'number' && !Number.isSafeInteger(value)) {
     throw new ValueError(`It must be from ${Number.MIN_SAFE_INTEGER} to ${Number.MAX_SAFE_INTEGER}.`);
