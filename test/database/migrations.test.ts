@@ -1,4 +1,5 @@
 import { defineEntity, p } from '@mikro-orm/core';
+import { Entity, PrimaryKey } from '@mikro-orm/decorators/legacy';
 import { Migration } from '@mikro-orm/migrations';
 import { createMigration } from '../../src/database/migrations/create-migration.js';
 import { migrateDown, migrateUp, migrationStatus } from '../../src/database/migrations/migrator.js';
@@ -71,6 +72,18 @@ describe('create', () => {
     expect(sources[1]).toBe(sources[0]);
     await project.create();
     await project.model([...hierarchy('Disc', 'Book'), post()]);
+    expect(await project.create()).toBeUndefined();
+  });
+
+  test('finds no change in a table-per-type hierarchy whose key is typed by the compiler', async () => {
+    @Entity({ inheritance: 'tpt' })
+    class Payment {
+      @PrimaryKey() id!: number;
+    }
+    @Entity()
+    class CardPayment extends Payment {}
+    await project.model([Payment, CardPayment]);
+    expect((await project.create())!.source).toContain('create table "card_payment" ("id" int not null');
     expect(await project.create()).toBeUndefined();
   });
 

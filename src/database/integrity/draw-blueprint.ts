@@ -1,4 +1,4 @@
-import { type EntityManager, SqlSchemaGenerator } from '@mikro-orm/postgresql';
+import { type DatabaseSchema, type EntityManager, SqlSchemaGenerator } from '@mikro-orm/postgresql';
 import { buildStorage } from '../../model/build-storage.js';
 import { isExtensible } from '../../model/extensible.js';
 import { remember } from '../../model/maps.js';
@@ -17,11 +17,21 @@ export function storageOf(em: EntityManager): readonly Hierarchy[] {
   return remember(storages, em.getMetadata(), () => buildStorage(mapping));
 }
 
+const PLAIN_TYPES: Readonly<Record<string, string>> = { smallserial: 'smallint', serial: 'int', bigserial: 'bigint' };
+
+/** A subtype's table may copy `serial` from its parent's key. That makes a default, which the next migration drops. */
+function dropCopiedSerials(schema: DatabaseSchema): void {
+  for (const column of schema.getTables().flatMap((table) => table.getColumns())) {
+    if (column.primary && column.autoincrement === false) column.type = PLAIN_TYPES[column.type] ?? column.type;
+  }
+}
+
 /** What the model calls for: MikroORM's tables, less the rules that it applies too widely, and our parts. */
 export function drawBlueprint(em: EntityManager): Blueprint {
   const blueprint = new Blueprint(new SqlSchemaGenerator(em).getTargetSchema(), em.getPlatform());
   const everywhere = [...em.getMetadata()].filter((meta) => meta.schema === '*').map((meta) => meta.tableName);
   blueprint.schema.prune(undefined, everywhere);
+  dropCopiedSerials(blueprint.schema);
   const hierarchies = storageOf(em).filter(({ root }) => root.family.length > 0);
   for (const hierarchy of hierarchies) {
     if (!hierarchy.discriminator || !blueprint.columnOf(hierarchy.discriminator)) continue;
