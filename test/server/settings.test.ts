@@ -344,3 +344,17 @@ test('kept documents are bounded by count and by bytes', async () => {
     expect(queries.map((query) => Boolean(app.service.pipeline.documents.known(query)))).toEqual([false, true, true]);
   }
 });
+
+test('a flood of documents that are used once does not push out one that recurs', async () => {
+  const { app } = await serve({ limits: { cachedOperations: 30 } });
+  const flood = async (name) => {
+    for (let index = 0; index < 40; index++) await app.execute(`{ ${name}${index}: __typename }`);
+  };
+  const recurring = '{ recurring: __typename }';
+  await app.execute(recurring);
+  await flood('first');
+  await app.execute(recurring);
+  await flood('second');
+  const isKept = (query) => Boolean(app.service.pipeline.documents.known(query));
+  expect([recurring, '{ second0: __typename }', '{ second39: __typename }'].map(isKept)).toEqual([true, false, true]);
+});

@@ -1,4 +1,5 @@
 import { stopRequested } from '../exit.js';
+import { keepHeapSmall } from '../heap.js';
 import { addressOf, type ServerOptions } from '../options.js';
 import { note, print } from '../output.js';
 import { prepareDatabase } from '../prepare-database.js';
@@ -9,6 +10,7 @@ export interface ServeOptions extends ServerOptions {
 }
 
 export function serve(options: ServeOptions): Promise<void> {
+  keepHeapSmall();
   return withProject(options, async (project) => {
     const address = addressOf(options);
     await prepareDatabase(project, options.migrate);

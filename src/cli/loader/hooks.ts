@@ -1,4 +1,4 @@
-// The hooks for ES modules. Node runs this file in a thread of its own.
+// The hooks for ES modules. Node 20 runs them in a thread of their own, where the next hook gives a promise.
 import { readFileSync } from 'node:fs';
 import type { InitializeHook, LoadHook, ResolveHook } from 'node:module';
 import { fileURLToPath, pathToFileURL } from 'node:url';
@@ -11,11 +11,11 @@ import { isShared, resolveFile } from './resolve.js';
 export interface HookData {
   readonly home: string;
   /** Told of each project file that is loaded. */
-  readonly loads: MessagePort;
+  readonly loads: Pick<MessagePort, 'postMessage'>;
 }
 
 let home: string;
-let loads: MessagePort;
+let loads: HookData['loads'];
 
 export const initialize: InitializeHook<HookData> = (data) => {
   ({ home, loads } = data);
@@ -26,16 +26,29 @@ function projectFile(url: string | undefined): string | undefined {
   return file === undefined || isInstalled(file) ? undefined : file;
 }
 
-export const resolve: ResolveHook = async (specifier, context, nextResolve) => {
+/** Hooks that run in the main thread see `require` too, which has hooks of its own. */
+function isRequire({ conditions }: { readonly conditions?: Iterable<string> }): boolean {
+  return [...(conditions ?? [])].includes('require');
+}
+
+function orElse<T>(attempt: () => T | Promise<T>, fallback: () => T | Promise<T>): T | Promise<T> {
+  try {
+    const result = attempt();
+    return result instanceof Promise ? result.catch(fallback) : result;
+  } catch {
+    return fallback();
+  }
+}
+
+export const resolve: ResolveHook = (specifier, context, nextResolve) => {
   const { parentURL } = context;
   const importer = projectFile(parentURL);
-  if (!importer) return nextResolve(specifier, context);
+  if (!importer || isRequire(context)) return nextResolve(specifier, context);
   if (isShared(specifier)) {
-    try {
-      return await nextResolve(specifier, { ...context, parentURL: import.meta.url });
-    } catch {
-      return nextResolve(specifier, { ...context, parentURL });
-    }
+    return orElse(
+      () => nextResolve(specifier, { ...context, parentURL: import.meta.url }),
+      () => nextResolve(specifier, { ...context, parentURL }),
+    );
   }
   const file = resolveFile(specifier.startsWith('file:') ? fileURLToPath(specifier) : specifier, importer, home);
   // A query asks for a fresh instance of the module, so it is kept.
@@ -45,7 +58,7 @@ export const resolve: ResolveHook = async (specifier, context, nextResolve) => {
 
 export const load: LoadHook = (url, context, nextLoad) => {
   const file = projectFile(url);
-  if (!file) return nextLoad(url, context);
+  if (!file || isRequire(context)) return nextLoad(url, context);
   loads.postMessage(file);
   if (isTypeScript(file)) {
     const source = formatOf(file) === 'module' ? compile(file, 'module') : commonJsFacade(file, home);

@@ -11,10 +11,10 @@ import {
   validate,
   type ValidationRule,
 } from 'graphql';
-import { LRUCache } from 'lru-cache';
 import type { Limits } from '../../config/limits.js';
 import { CodedError } from '../../errors/coded-error.js';
 import { requestError } from '../request-error.js';
+import { DocumentCache } from './document-cache.js';
 import { findConnections } from './find-connections.js';
 import { measure, type SizedPage } from './measure.js';
 import { scan } from './scan.js';
@@ -49,14 +49,14 @@ export function validationFor(introspection: boolean): Validation {
 
 /** Parses, measures and validates documents for one schema, and keeps the valid ones. */
 export class Documents {
-  private readonly cache: LRUCache<string, ValidDocument>;
+  private readonly cache: DocumentCache<ValidDocument>;
 
   constructor(
     private readonly schema: GraphQLSchema,
     private readonly limits: Limits,
     private readonly introspection: boolean,
   ) {
-    this.cache = new LRUCache({ max: limits.cachedOperations, maxSize: limits.cachedBytes });
+    this.cache = new DocumentCache(limits);
   }
 
   known(source: string): ValidDocument | undefined {
@@ -93,7 +93,7 @@ export class Documents {
       operations: isLong ? measure(kept, this.limits) : operations,
       connections: findConnections(this.schema, kept),
     };
-    this.cache.set(source.body, valid, { size: source.body.length * 2 + tokens * bytesPerToken });
+    this.cache.set(source.body, valid, source.body.length * 2 + tokens * bytesPerToken);
     return valid;
   }
 }
