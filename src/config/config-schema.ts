@@ -114,7 +114,12 @@ const typeGraphql: z.ZodType<TypeGraphqlConfig> = section({
   directives: passedOn<'directives'>(),
 } satisfies Record<keyof TypeGraphqlConfig, z.ZodType>);
 
-const renames = z.record(z.string(), z.string().regex(/^(?!__)[_A-Za-z]\w*$/, 'Expected a GraphQL name.'));
+const graphqlName = z.string().regex(/^(?!__)[_A-Za-z]\w*$/, 'Expected a GraphQL name.');
+const renames = z.record(z.string(), graphqlName);
+const operationRenames = z.record(
+  z.string(),
+  z.union([graphqlName, z.literal(false)], 'Expected a GraphQL name, or false.'),
+);
 
 export const configSchema = section({
   entities: listOf<TypeToken>('an entity class or schema', isEntity).default([]),
@@ -139,7 +144,11 @@ export const configSchema = section({
   access: access.optional(),
   limits: limits.default(defaultLimits),
   loading: z.enum(['auto', 'eager', 'lazy']).default('auto'),
-  names: section({ types: renames.optional(), plurals: renames.optional() }).default({}),
+  names: section({
+    types: renames.optional(),
+    plurals: renames.optional(),
+    operations: operationRenames.optional(),
+  }).default({}),
   changeEvents: z.boolean().default(true),
   cache: z.record(z.string(), section({ maxAge: milliseconds })).default({}),
   runTimeTypes: section({

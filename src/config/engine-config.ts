@@ -9,6 +9,8 @@ export interface NamesConfig {
   readonly types?: Readonly<Record<string, string>>;
   /** From a GraphQL type's name to its plural, such as `{ Person: 'persons' }`. */
   readonly plurals?: Readonly<Record<string, string>>;
+  /** From a generated query, mutation or subscription to the name it takes, or to `false` to leave it out. */
+  readonly operations?: Readonly<Record<string, string | false>>;
 }
 
 export type TypeGraphqlConfig = Pick<

@@ -26,10 +26,10 @@ export class Names {
     private readonly config: NamesConfig,
     private readonly faults: Faults,
   ) {
-    this.#unused = new Set([
-      ...Object.keys(config.types ?? {}).map((name) => `types.${name}`),
-      ...Object.keys(config.plurals ?? {}).map((name) => `plurals.${name}`),
-    ]);
+    const groups = ['types', 'plurals', 'operations'] as const;
+    this.#unused = new Set(
+      groups.flatMap((group) => Object.keys(config[group] ?? {}).map((name) => `${group}.${name}`)),
+    );
   }
 
   /** The name of a user's type, after `names.types`. */
@@ -64,17 +64,26 @@ export class Names {
     return this.#setting('plurals', name) ?? (plural === word ? `${name}List` : head + plural);
   }
 
+  /** The name of a generated root field, after `names.operations`. False when it is left out. */
+  operation(name: string): string | false {
+    return this.#setting('operations', name) ?? name;
+  }
+
   /** A setting that renames nothing is a typo. */
   reportUnused(): void {
     for (const setting of this.#unused) {
-      this.faults.add(`names.${setting}`, 'no type has that name.', 'Correct the name, or remove the entry.');
+      const what = setting.startsWith('operations.') ? 'generated operation' : 'type';
+      this.faults.add(`names.${setting}`, `no ${what} has that name.`, 'Correct the name, or remove the entry.');
     }
   }
 
-  #setting(group: keyof NamesConfig, name: string): string | undefined {
+  #setting<Group extends keyof NamesConfig>(
+    group: Group,
+    name: string,
+  ): Required<NamesConfig>[Group][string] | undefined {
     const settings = this.config[group];
     if (!settings || !Object.hasOwn(settings, name)) return undefined;
     this.#unused.delete(`${group}.${name}`);
-    return settings[name];
+    return settings[name] as Required<NamesConfig>[Group][string];
   }
 }

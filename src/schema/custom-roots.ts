@@ -44,7 +44,7 @@ export function addCustomFields(
     const rootName = declared?.name ?? '';
     const resolve = permitted(catalog, rootName, name, rootName === 'Mutation' ? flushed(own) : own);
     const subscribe = config.subscribe && permitted(catalog, rootName, name, config.subscribe);
-    root.add(name, 'a resolver', customField(catalog, { ...config, subscribe }, customBehaviour(resolveEach(resolve))));
+    root.addCustom(name, customField(catalog, { ...config, subscribe }, customBehaviour(resolveEach(resolve))));
   }
 }
 

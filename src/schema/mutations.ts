@@ -168,15 +168,11 @@ function addChanges(catalog: Catalog, add: Add, type: RowType, { singular, plura
   });
 }
 
-/** A custom mutation takes the place of a generated one of the same name. */
 export function addMutations(catalog: Catalog, root: RootFields): void {
-  const custom = catalog.declared.schema.getMutationType()?.getFields() ?? {};
   for (const type of catalog.model.types) {
     const { noun } = type;
     if (!noun) continue;
-    const add: Add = (name, behaviour, config) => {
-      if (!Object.hasOwn(custom, name)) root.add(name, noun.singular, fieldWith(behaviour, config));
-    };
+    const add: Add = (name, behaviour, config) => root.add(name, noun.singular, fieldWith(behaviour, config));
     const exact = exactTypeOf(catalog, type);
     addCreates(catalog, add, exact, noun);
     if (exact !== type)

@@ -54,6 +54,7 @@ function addTypeQueries(
     type: required(connectionOf(catalog, type, output)),
     args: listArgumentsOf(catalog, type),
     description: `Filters, sorts and pages ${wordsOf(plural)}.`,
+    extensions: { cladeqlLists: type },
   };
   root.add(lowerFirst(plural), singular, fieldWith(listBehaviour(Subject.ofFields(catalog.model, type)), list));
 }

@@ -53,14 +53,11 @@ function refuseGraphqlJs(): never {
   throw new Error('Each event needs a context of its own: serve this with app.attach() or app.subscribe().');
 }
 
-/** A custom subscription takes the place of a generated one of the same name. */
 export function addSubscriptions(catalog: Catalog, root: RootFields): void {
   if (!catalog.environment.config.changeEvents) return;
-  const custom = catalog.declared.schema.getSubscriptionType()?.getFields() ?? {};
   for (const type of catalog.model.types) {
     const { noun } = type;
-    const name = noun && `${lowerFirst(noun.singular)}Changed`;
-    if (!name || Object.hasOwn(custom, name)) continue;
+    if (!noun) continue;
     const config = {
       type: required(changeOf(catalog, type)),
       args: filterArgumentsOf(catalog, type),
@@ -68,6 +65,10 @@ export function addSubscriptions(catalog: Catalog, root: RootFields): void {
       subscribe: refuseGraphqlJs,
       extensions: { cladeqlWatches: type },
     };
-    root.add(name, noun.singular, fieldWith({ value: (event: ChangeEvent) => event }, config));
+    root.add(
+      `${lowerFirst(noun.singular)}Changed`,
+      noun.singular,
+      fieldWith({ value: (event: ChangeEvent) => event }, config),
+    );
   }
 }

@@ -2,8 +2,18 @@ import 'reflect-metadata';
 import { Collection, defineEntity, type Opt, p, raw } from '@mikro-orm/core';
 import { Entity, Filter, ManyToOne, OneToMany, PrimaryKey, Property } from '@mikro-orm/decorators/legacy';
 import { Batched, Gathers, Needs, Restrict, ServedAs, Tree } from 'cladeql';
-import { Field, FieldResolver, Int, InterfaceType, ObjectType, Query, Resolver } from 'type-graphql';
-import { faultsOf } from './schemas.js';
+import {
+  Field,
+  FieldResolver,
+  Int,
+  InterfaceType,
+  Mutation,
+  ObjectType,
+  Query,
+  Resolver,
+  Subscription,
+} from 'type-graphql';
+import { faultsOf, schemaOf } from './schemas.js';
 
 @Entity({ abstract: true })
 abstract class Keyed {
@@ -161,6 +171,38 @@ test('a resolver that takes the name of a generated query', async () => {
   expect(await faultsOf({ entities: [Invoice], resolvers: [Rival] })).toEqual(
     matching(/Query\.invoices is already taken by a resolver/),
   );
+});
+
+test('resolvers that take generated names, until names.operations makes way', async () => {
+  @Resolver()
+  class Rivals {
+    @Query(() => Int) invoices() {
+      return 1;
+    }
+    @Mutation(() => Int) deleteInvoice() {
+      return 1;
+    }
+    @Subscription(() => Int, { topics: 'invoices' }) invoiceChanged() {
+      return 1;
+    }
+  }
+  const pubSub = { publish: () => undefined, subscribe: async function* () {} };
+  const config = { entities: [Invoice], resolvers: [Rivals], typeGraphql: { pubSub } };
+  expect(await faultsOf(config)).toEqual(
+    matching(
+      /Query\.invoices is already taken by a resolver.*names: \{ operations: \{ invoices:/,
+      /Mutation\.deleteInvoice is already taken by a resolver.*names: \{ operations: \{ deleteInvoice:/,
+      /Subscription\.invoiceChanged is already taken by a resolver.*invoiceChanged: false/,
+    ),
+  );
+
+  const operations = { invoices: 'allInvoices', deleteInvoice: false, invoiceChanged: 'invoiceEvents' } as const;
+  const schema = await schemaOf({ ...config, names: { operations } });
+  const typeOf = (root, name) => String(schema.getRootType(root).getFields()[name].type);
+  expect([typeOf('query', 'invoices'), typeOf('query', 'allInvoices')]).toEqual(['Int!', 'InvoiceConnection!']);
+  expect(typeOf('mutation', 'deleteInvoice')).toBe('Int!');
+  expect(typeOf('subscription', 'invoiceChanged')).toBe('Int!');
+  expect(typeOf('subscription', 'invoiceEvents')).toBe('InvoiceChange!');
 });
 
 test('a resolver that returns an entity which is not listed', async () => {

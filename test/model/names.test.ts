@@ -84,6 +84,8 @@ test.each([
   [['A', 'B'], { types: { A: 'B' } }, /^B: the GraphQL name B is already taken by A/],
   [['No$'], {}, /No\$ is not a valid GraphQL name/],
   [['A'], { types: { Z: 'Y' } }, /^names\.types\.Z: no type has that name/],
+  [['A'], { operations: { z: false } }, /^names\.operations\.z: no generated operation has that name/],
+  [['A'], { operations: { a: 'node' } }, /Query\.node is already taken by Node.*operations: \{ a:/],
 ])('%j with names %j is a start-up fault', async (classes, names, fault) => {
   expect(await faultsOf({ entities: classes.map((name) => entity(name)), names })).toContainEqual(
     expect.stringMatching(fault),

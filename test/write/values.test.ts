@@ -22,7 +22,11 @@ const fieldsOf = (type) =>
   );
 
 beforeAll(async () => {
-  app = await createTestApp({ entities, resolvers: [Seals] });
+  app = await createTestApp({
+    entities,
+    resolvers: [Seals],
+    names: { operations: { deleteSeal: false, createSeal: 'affixSeal' } },
+  });
 }, 60_000);
 afterAll(() => app.close());
 beforeEach(() => app.reset());
@@ -271,7 +275,8 @@ describe('the schema', () => {
     ]);
   });
 
-  test('lets a custom mutation take the place of a generated one', async () => {
+  test('names.operations makes way for a custom mutation, and renames a generated one', async () => {
+    expect(app.schema.getMutationType().getFields().affixSeal.description).toBe('Creates one seal.');
     expect(await write('deleteSeal(id: "1")')).toBe('kept 1');
   });
 

@@ -12,7 +12,7 @@ import {
 } from 'graphql';
 import { remember } from '../../model/maps.js';
 import type { Field, Model, RelationField, RowType } from '../../model/model.js';
-import { lowerFirst, upperFirst } from '../../model/names.js';
+import { upperFirst } from '../../model/names.js';
 
 /** A type that has a root list. */
 interface Listed {
@@ -127,9 +127,10 @@ function searchExample(list: Listed): string | undefined {
   );
 }
 
-function subscriptionExample({ type, singular }: Listed, schema: GraphQLSchema): string | undefined {
-  const name = `${lowerFirst(singular)}Changed`;
-  if (!schema.getSubscriptionType()?.getFields()[name]) return undefined;
+function subscriptionExample({ type }: Listed, schema: GraphQLSchema): string | undefined {
+  const fields = Object.values(schema.getSubscriptionType()?.getFields() ?? {});
+  const name = fields.find(({ extensions }) => extensions.cladeqlWatches === type)?.name;
+  if (!name) return undefined;
   return example(
     'Run it, then make a change from another browser tab.',
     `subscription ${upperFirst(name)} { ${name} { kind nodeId node { ${labelOf(type)} } } }`,
@@ -138,9 +139,9 @@ function subscriptionExample({ type, singular }: Listed, schema: GraphQLSchema):
 
 /** Operations that run as they are on this model, one for each of the playground's first tabs. None of them writes. */
 export function exampleOperations(model: Model, schema: GraphQLSchema): string[] {
-  const roots = schema.getQueryType()?.getFields() ?? {};
+  const roots = Object.values(schema.getQueryType()?.getFields() ?? {});
   const lists = model.types.flatMap((type): Listed[] => {
-    const root = type.noun && roots[lowerFirst(type.noun.plural)];
+    const root = type.noun && roots.find(({ extensions }) => extensions.cladeqlLists === type);
     return root ? [{ type, root, singular: type.noun.singular }] : [];
   });
   // A stored hierarchy comes first, then an interface across tables, and among equals the best connected.
