@@ -206,6 +206,7 @@ test('a row that cannot be read can be written unseen', async () => {
 test('values that a rule sets are not the client’s to give', async () => {
   expect(Object.keys(app.schema.getType('MilestoneCreateInput').getFields())).toEqual(['name', 'blocker']);
   expect(Object.keys(app.schema.getType('ProjectMilestonesToManyInput').getFields())).toEqual([
+    'set',
     'disconnect',
     'delete',
     'update',
@@ -227,6 +228,15 @@ test('values that a rule sets are not the client’s to give', async () => {
       .repository(Milestone)
       .create({ name: 'o', project: { connect: 2 } }),
   ).toMatchObject({ project: { id: 2 } });
+  // `set` only keeps: it takes no row from another owner, and what it leaves out answers to the delete rule.
+  const [{ id }] = await app.sql('select id from milestone where project_id = 2');
+  const set = async (keys) =>
+    (await refusal(`updateProject(id: 1, input: { milestones: { set: [${keys}] } }) { id }`)).code;
+  expect(await set(`{ id: 1 }, { id: 2 }, { id: ${id} }`)).toBe('NOT_FOUND');
+  expect(await set('')).toBe('FORBIDDEN');
+  expect(await app.sql('select project_id from milestone order by id')).toEqual(
+    [1, 1, 2].map((project_id) => ({ project_id })),
+  );
 });
 
 test('rules cost a fixed number of statements', async () => {
