@@ -3,8 +3,7 @@ import type { TypeToken } from '../declare/declarations.js';
 import { Subject } from '../plan/subject.js';
 import type { Environment, Scope } from '../request/scope.js';
 import { arrayText } from '../scalars/column-text.js';
-import { journalOf } from '../write/changes.js';
-import { observeChanges } from '../write/observe.js';
+import { journalOf, observeChanges } from '../write/changes.js';
 import { inTransaction } from '../write/transaction.js';
 import { noticesOf } from './coalesce.js';
 import { CHANNEL, encodeNotice, type Notice } from './notices.js';
@@ -35,6 +34,6 @@ export async function invalidateCache(scope: Scope, types: readonly TypeToken[])
     return subject.members;
   });
   if (!environment.config.changeEvents) return;
-  const tables = (types.length > 0 ? members : model.entities).map((entity) => ({ entity, key: [] }));
-  await inTransaction(scope, () => Promise.resolve(journalOf(scope)?.record('touched', tables)));
+  const touched = types.length > 0 ? members : model.entities;
+  await inTransaction(scope, () => Promise.resolve(journalOf(scope)?.recordTables('touched', touched)));
 }

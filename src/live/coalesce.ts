@@ -13,7 +13,7 @@ interface Outcome {
 
 /** A link changes the row whose list was edited, and the one that owns the link. A tag stays as it is when it is used. */
 function changesRow({ kind, entity, relation }: Change): boolean {
-  if (kind !== 'linked') return kind !== 'touched';
+  if (kind !== 'linked') return kind !== 'touched' && kind !== 'unnamed';
   return !relation || [relation, ...relation.inverseOf].some(({ name }) => entity.properties.has(name));
 }
 
@@ -56,7 +56,9 @@ export function noticesOf(changes: readonly Change[], id: string): Notice[] {
       keys: group.map((each) => each.last.key as string[]),
     };
   });
-  const unnamed = new Set(changes.map(tableOf));
-  for (const { table } of notices) unnamed.delete(table);
-  return [...notices, ...[...unnamed].map((table): Notice => ({ v: 1, id, table, kind: 'touched', keys: [] }))];
+  const unnamed = new Set(changes.filter(({ kind }) => kind === 'unnamed').map(tableOf));
+  for (const table of unnamed) notices.push({ v: 1, id, table, kind: 'unnamed', keys: [] });
+  const touched = new Set(changes.map(tableOf));
+  for (const { table } of notices) touched.delete(table);
+  return [...notices, ...[...touched].map((table): Notice => ({ v: 1, id, table, kind: 'touched', keys: [] }))];
 }

@@ -13,7 +13,7 @@ const noticeSchema = z.object({
   id: z.string().optional(),
   /** A hierarchy's root table. */
   table: z.string(),
-  /** `touched` concerns caches alone. `unnamed` stands for rows whose key does not fit. */
+  /** `touched` concerns caches alone. `unnamed` stands for rows that are too many to name, or whose key does not fit. */
   kind: z.enum(['created', 'updated', 'converted', 'deleted', 'touched', 'unnamed']),
   /** The rows' class after the transaction, and before it if that differs. */
   type: z.string().optional(),

@@ -3,27 +3,26 @@ import { keyOf } from '../model/instances.js';
 import { remember } from '../model/maps.js';
 import type { Model } from '../model/model.js';
 import { publicName } from '../model/orm-metadata.js';
-import type { Relation } from '../model/storage.js';
+import type { Entity, Relation } from '../model/storage.js';
 import type { Environment, Scope } from '../request/scope.js';
+import { classesReached, findWholeFallout } from './fallout.js';
 import { idOf, type Stored } from './intent.js';
 
 export type RowRef = Pick<Stored, 'entity' | 'key'>;
 
 /**
  * A row may be named more than once. `linked` is told of each end of a pivot row that came or went, and `converted` of
- * the old class and then the new. `touched` has no key: it says only that the class's table was written.
+ * the old class and then the new. Two kinds have no key: `touched` says only that the class's table was written, and
+ * `unnamed` that rows of it changed which were too many to name.
  */
 export interface Change extends RowRef {
-  readonly kind: 'created' | 'updated' | 'converted' | 'deleted' | 'linked' | 'touched';
+  readonly kind: 'created' | 'updated' | 'converted' | 'deleted' | 'linked' | 'touched' | 'unnamed';
   /** For `linked`: the relation that was edited. */
   readonly relation?: Relation | undefined;
 }
 
-/** Each is called inside the transaction, maybe during a flush: read with `session.query`, which does not flush. */
 export interface ChangeObserver {
-  /** The rows are still there. Those that the database will take along are among them. */
-  beforeDelete?(scope: Scope, rows: readonly RowRef[]): Promise<void>;
-  /** After the last flush, if anything changed. */
+  /** Inside the transaction, after the last flush, if anything changed. */
   beforeCommit?(scope: Scope, changes: readonly Change[]): Promise<void>;
   afterCommit?(scope: Scope, changes: readonly Change[]): void;
 }
@@ -42,14 +41,17 @@ export class Journal {
     for (const { entity, key } of rows) this.changes.push({ kind, entity, key, relation });
   }
 
+  recordTables(kind: 'touched' | 'unnamed', entities: readonly Entity[]): void {
+    for (const entity of entities) this.changes.push({ kind, entity, key: [] });
+  }
+
   isAnnounced(row: RowRef): boolean {
     return this.#announced.has(idOf(row));
   }
 
-  async deleting(rows: readonly RowRef[]): Promise<void> {
-    if (rows.length === 0) return;
+  /** Before the flush that deletes them, which then need not look for what they take along. */
+  deleting(rows: readonly RowRef[]): void {
     for (const row of rows) this.#announced.add(idOf(row));
-    for (const observer of this.observers) await observer.beforeDelete?.(this.scope, rows);
     this.record('deleted', rows);
   }
 
@@ -99,17 +101,9 @@ function rowsOf(model: Model, instances: readonly object[]): RowRef[] {
 const ofTypes = (changeSets: readonly ChangeSet<object>[], ...types: ChangeSetType[]): object[] =>
   changeSets.filter(({ type }) => types.includes(type)).map(({ entity }) => entity);
 
-/** What a deletion by the entity manager takes along. */
-export type FindDependents = (
-  scope: Scope,
-  rows: readonly RowRef[],
-) => Promise<{ deleted: RowRef[]; updated: RowRef[] }>;
-
 /** Keys are known only after a flush, and what a collection lost only before it. */
 class FlushWatcher {
   readonly #links = new WeakMap<EntityManager, { relation: Relation | undefined; ends: object[] }[]>();
-
-  constructor(private readonly findDependents: FindDependents) {}
 
   async onFlush({ em, uow }: FlushEventArgs): Promise<void> {
     const journal = journals.get(em.getDriver());
@@ -127,9 +121,10 @@ class FlushWatcher {
     const doomed = ofTypes(uow.getChangeSets(), ChangeSetType.DELETE, ChangeSetType.DELETE_EARLY);
     const rows = rowsOf(model, doomed).filter((row) => !journal.isAnnounced(row));
     if (rows.length === 0) return;
-    const { deleted, updated } = await this.findDependents(journal.scope, rows);
-    await journal.deleting(deleted);
-    journal.record('updated', updated);
+    const fallout = await findWholeFallout(journal.scope, rows, false);
+    journal.deleting(fallout ? [...fallout.doomed.values()] : rows);
+    for (const cleared of fallout?.cleared ?? []) journal.record('updated', cleared.rows);
+    if (!fallout) journal.recordTables('unnamed', classesReached(journal.scope, rows));
   }
 
   afterFlush({ em, uow }: FlushEventArgs): void {
@@ -153,10 +148,11 @@ class FlushWatcher {
 
 const watched = new WeakSet<object>();
 
-export function addObserver(environment: Environment, observer: ChangeObserver, findDependents: FindDependents): void {
+/** Tells `observer` of every change in each mutation and repository write. Until someone asks, nothing is tracked. */
+export function observeChanges(environment: Environment, observer: ChangeObserver): void {
   remember(observers, environment, () => []).push(observer);
   const { orm } = environment.database;
   if (watched.has(orm)) return;
   watched.add(orm);
-  orm.em.getEventManager().registerSubscriber(new FlushWatcher(findDependents));
+  orm.em.getEventManager().registerSubscriber(new FlushWatcher());
 }

@@ -5,7 +5,7 @@ import type { Scope } from '../request/scope.js';
 import { branchesAcross } from '../sql/row-set.js';
 import { idOf, type Stored } from './intent.js';
 import { type Held, referencesTo, referrersOf } from './references.js';
-import { type Search, searchAll } from './search.js';
+import { type Search, searchAll, TooManyRows } from './search.js';
 
 export type DeleteRule = 'cascade' | 'set null' | 'restrict';
 
@@ -116,4 +116,29 @@ export async function findFallout(scope: Scope, roots: readonly Stored[], option
       .map(({ relation, rows }) => ({ relation, rows: rows.filter((row) => !fallout.doomed.has(idOf(row))) }))
       .filter(({ rows }) => rows.length > 0);
   return { ...fallout, cleared: surviving(fallout.cleared), blocking: surviving(fallout.blocking) };
+}
+
+/** Follows every cascade, for change events. Absent when they lead to more rows than can be named. */
+export function findWholeFallout(scope: Scope, roots: readonly Stored[], loads: boolean): Promise<Fallout | undefined> {
+  return findFallout(scope, roots, { follows: () => true, loads }).catch((error: unknown) => {
+    if (error instanceof TooManyRows) return undefined;
+    throw error;
+  });
+}
+
+/** The classes whose rows the database may delete or change along with these. */
+export function classesReached(scope: Scope, rows: readonly Stored[]): Entity[] {
+  const deleted = new Set(rows.map(({ entity }) => entity));
+  const reached = new Set<Entity>();
+  for (const entity of deleted) {
+    for (const { relation, holders } of referencesTo(scope.model, entity)) {
+      const rule = deleteRuleOf(relation, scope);
+      if (relation.kind === 'many' || rule === 'restrict') continue;
+      for (const holder of holders) {
+        reached.add(holder);
+        if (rule === 'cascade') deleted.add(holder);
+      }
+    }
+  }
+  return [...reached];
 }

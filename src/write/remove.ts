@@ -1,7 +1,7 @@
 import { groupBy } from '../model/maps.js';
 import type { Entity, Relation, Route } from '../model/storage.js';
 import { clearReferences, deleteByKey } from './direct.js';
-import { deleteRuleOf, findFallout, isUnkeyed } from './fallout.js';
+import { classesReached, deleteRuleOf, findFallout, findWholeFallout, isUnkeyed } from './fallout.js';
 import type { Stored } from './intent.js';
 import { describeMember } from './naming.js';
 import { dropLinks } from './pivots.js';
@@ -69,15 +69,15 @@ export async function destroyRows(write: Write, rows: readonly Stored[]): Promis
   if (write.faults.any || rows.length === 0) return;
   const { scope, model, journal } = write;
   await write.flush();
-  const { doomed, unkeyed, cleared, blocking } = await findFallout(scope, rows, {
-    follows: (entity) => !!journal || matters(write, entity),
-    loads: true,
-  });
+  const whole = journal && (await findWholeFallout(scope, rows, true));
+  const { doomed, unkeyed, cleared, blocking } =
+    whole ?? (await findFallout(scope, rows, { follows: (entity) => matters(write, entity), loads: true }));
   const [blocker] = blocking;
   if (blocker) throw stillReferred(describeMember(model, (blocker.rows[0] as Stored).entity, blocker.relation.name));
   const all = [...doomed.values()];
   await write.sizes.membersChanging(all);
-  await journal?.deleting(all);
+  journal?.deleting(all);
+  if (!whole) journal?.recordTables('unnamed', classesReached(scope, all));
   for (const [relation, groups] of groupBy(cleared, (group) => group.relation)) {
     const referring = groups.flatMap((group) => group.rows);
     if (isUnkeyed(relation, scope)) await clearReferences(write, relation, referring);

@@ -1,4 +1,4 @@
-import { limitExceeded } from '../errors/coded-error.js';
+import { CodedError, limitExceeded } from '../errors/coded-error.js';
 import { finishLoading, hydrate, instanceColumns } from '../model/instances.js';
 import type { Column, Entity, Relation } from '../model/storage.js';
 import { Row } from '../read/row.js';
@@ -35,6 +35,13 @@ export interface Search {
   /** Makes instances, and not only keys. */
   readonly whole?: boolean | 'with lazy';
   readonly lock?: Lock | undefined;
+}
+
+/** A search found more rows than a write may hold. Unlike a timeout, this leaves the transaction usable. */
+export class TooManyRows extends CodedError {
+  constructor(limit: number) {
+    super('LIMIT_EXCEEDED', limitExceeded('The number of rows that one write touches', 'resultObjects', limit).message);
+  }
 }
 
 /** Keys as a table in a statement, with one parameter for each column however many there are. */
@@ -134,8 +141,7 @@ export async function searchAll(scope: Scope, searches: readonly Search[]): Prom
     return { text: `${selects.join(' union all ')} limit ${resultObjects + 1}`, values: builder.values };
   });
   const found = await scope.session.query(statement);
-  if (found.length > resultObjects)
-    throw limitExceeded('The number of rows that one write touches', 'resultObjects', resultObjects);
+  if (found.length > resultObjects) throw new TooManyRows(resultObjects);
   const layouts = columns.map((own) => ({
     columns: new Map(own.map((column, index) => [column, index + 1])),
     embeds: new Map(),

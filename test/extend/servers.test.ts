@@ -5,6 +5,7 @@ import { openApp } from '../../src/app/open-app.js';
 import { syncSchema } from '../../src/database/migrations/sync-schema.js';
 import { createMigration } from '../../src/database/migrations/create-migration.js';
 import { describeOnServer, outside, Resources, until } from '../database/databases.js';
+import { missed, next } from '../live/client.js';
 import { createTestApp } from '../support/app.js';
 import { comic, library } from './model.js';
 
@@ -21,6 +22,34 @@ function shapes({ extensible = true, listed = false } = {}) {
   if (extensible) annotate(Shape, { class: [Extensible()] });
   return Shape;
 }
+
+test('subscriptions, the cache and inherited links carry on when a type is defined', async () => {
+  const app = await createTestApp({ ...library().config, cache: { AnyFee: { maxAge: 60_000 } } });
+  resources.add(() => app.close());
+  await app.data(`mutation {
+    createFee(input: { reason: "a", tags: { create: [{ name: "t" }] }, shelves: { create: [{ label: "s" }] } }) { id }
+  }`);
+  const read = async () =>
+    (await app.data('{ fees { nodes { __typename reason tags { totalCount } shelves { totalCount } } } }')).fees.nodes;
+  const links = { tags: { totalCount: 1 }, shelves: { totalCount: 1 } };
+  const events = await app.subscribe('subscription { feeChanged { kind node { __typename } } }');
+  resources.add(() => events.return?.());
+  expect(await read()).toEqual([{ __typename: 'Fee', reason: 'a', ...links }]);
+
+  await app.defineType({ name: 'Fine', parent: 'Fee' });
+  expect((await events.next()).value).toMatchObject(missed);
+  await read();
+  await app.data('mutation { convertFee(id: 1, to: { fine: {} }) { id } }');
+  expect(await next(events)).toEqual({ kind: 'CONVERTED', node: { __typename: 'Fine' } });
+  expect(await read()).toEqual([{ __typename: 'Fine', reason: 'a', ...links }]);
+
+  // Only a cached result can miss a change that nobody announces.
+  await app.sql("update fee set reason = 'b'");
+  expect(await read()).toMatchObject([{ reason: 'a' }]);
+  await app.data('mutation { updateFine(id: 1, input: { reason: "c" }) { id } }');
+  expect(await next(events)).toEqual({ kind: 'UPDATED', node: { __typename: 'Fine' } });
+  expect(await read()).toMatchObject([{ reason: 'c' }]);
+});
 
 test("a subtype is bound by its parent's rules, and a new entity has those that runTimeTypes gives it", async () => {
   const Shape = shapes({ listed: true });

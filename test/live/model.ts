@@ -78,6 +78,12 @@ export function newsroom() {
       return true;
     }
 
+    @Mutation(() => Boolean)
+    async scrap(@Ctx() { em }: Context) {
+      em.remove(await em.findAll(Desk));
+      return true;
+    }
+
     @Subscription(() => String, { subscribe: () => on(bell, 'ring') })
     async rung(@Root() [word]: [string], @Ctx() context: Context) {
       return `${word} for ${String(await context.viewer())}`;
@@ -102,7 +108,7 @@ export function newsroom() {
         ...writes,
       });
     },
-    operations: { fail: true, shout: true, draft: true, rung: (viewer) => viewer !== null },
+    operations: { fail: true, shout: true, draft: true, scrap: true, rung: (viewer) => viewer !== null },
   };
   const pubSub = { publish: () => undefined, subscribe: (topic: string) => on(bell, topic) };
   const config: Config<string> = {

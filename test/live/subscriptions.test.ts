@@ -68,6 +68,20 @@ test('follows an interface across tables, and rows that a cascade deletes', asyn
   );
 });
 
+test.each(['deleteDesk(id: 1) { id }', 'scrap'])(
+  '%s cascades to more rows than can be named, which is told as a gap',
+  async (mutation) => {
+    await write('createDesk(input: { title: "D" }) { id }');
+    await app.sql("insert into post (kind, title, desk_id) select 'article', 'A', 1 from generate_series(1, 3001)");
+    const [posts, desks] = [await watch('postChanged'), await watch('deskChanged')];
+    await write(mutation);
+    expect(await app.data('{ posts { totalCount } }')).toEqual({ posts: { totalCount: 0 } });
+    expect(await next(desks)).toEqual({ kind: 'DELETED', nodeId: nodeId('Desk', 1), node: null });
+    expect((await posts.next()).value).toMatchObject(missed);
+    await expectNothingMore(posts);
+  },
+);
+
 test('a link updates the row that owns it, whichever side it is made from', async () => {
   await write('createArticle(input: { title: "A" }) { id } createTags(input: [{ name: "x" }, { name: "y" }]) { id }');
   const [posts, tags] = [await watch('postChanged', {}, 'tags { totalCount }'), await watch('tagChanged', {}, 'name')];

@@ -1,6 +1,6 @@
 import { jest } from '@jest/globals';
 import { Ctx, Mutation, Resolver } from 'type-graphql';
-import { observeChanges } from '../../src/write/observe.js';
+import { observeChanges } from '../../src/write/changes.js';
 import { scopeOf } from '../../src/request/scope.js';
 import { createTestApp } from '../support/app.js';
 import { clientOf } from './client.js';
@@ -144,22 +144,14 @@ describe('custom mutations', () => {
   });
 });
 
-test('an observer learns of every change, and of a deletion while the row is there', async () => {
-  let [seen, present] = [[], []];
+test('an observer learns of every change', async () => {
+  let seen = [];
   observeChanges(scopeOf(app.createContext()).environment, {
-    async beforeDelete({ session }, rows) {
-      for (const { entity, key } of rows)
-        present.push(
-          ...(await session.query({ text: `select 1 from ${entity.table.sql} where id = $1`, values: key })).map(
-            () => entity.name,
-          ),
-        );
-    },
     afterCommit: (_, changes) =>
       void (seen = [...new Set(changes.map(({ kind, entity, key }) => `${kind} ${entity.name} ${key}`))].sort()),
   });
   const changesOf = async (fields) => {
-    [seen, present] = [[], []];
+    seen = [];
     await run(fields);
     return seen;
   };
@@ -181,5 +173,4 @@ test('an observer learns of every change, and of a deletion while the row is the
   ).toEqual(['converted Bug 1', 'converted Idea 1', 'updated Tag 1']);
   script = async ({ em }) => void em.remove(await em.findOne(Project, 1));
   expect(await changesOf('script')).toEqual(['deleted Project 1', 'deleted Release 1', 'updated Idea 1']);
-  expect(present).toEqual(['Project', 'Release']);
 });
