@@ -1,3 +1,4 @@
+import { isObject } from '../config/schema-parts.js';
 import type { Context } from '../declare/context.js';
 import { type Class, type TypeToken, unwrapToken } from '../declare/declarations.js';
 import type { AccessConfig, DeclaredRules } from '../declare/rules.js';
@@ -114,7 +115,7 @@ export class RuleBook {
 
   /** Anything else would pass for a table with no rules in it, and leave a field open. */
   #isTable(value: unknown, at: string, example: string): value is object {
-    const isTable = typeof value === 'object' && value !== null && !Array.isArray(value) && !isPromise(value);
+    const isTable = isObject(value) && !isPromise(value);
     if (!isTable) this.faults.add(at, 'this is not an object of rules.', `Write ${example}.`);
     return isTable;
   }

@@ -1,6 +1,7 @@
 import type { ResolverData } from 'type-graphql';
 import type { Context } from '../declare/context.js';
 import type { CodedError } from '../errors/coded-error.js';
+import { messageOf } from '../errors/thrown.js';
 import { columnsOf } from '../model/instances.js';
 import type { DeclaredField } from '../model/model.js';
 import type { Entity, Pivot, Relation } from '../model/storage.js';
@@ -142,7 +143,7 @@ export class ViewerGuard implements Guard {
       return verdictCondition(subject, verdict);
     } catch (cause) {
       // The fault is the server's, and its text may name what the client must not learn.
-      throw new Error(`An access rule gave a faulty filter. ${(cause as Error).message}`, { cause });
+      throw new Error(`An access rule gave a faulty filter. ${messageOf(cause)}`, { cause });
     }
   }
 }

@@ -2,7 +2,8 @@ import { CommanderError } from 'commander';
 import { basename } from 'node:path';
 import { inspect } from 'node:util';
 import { SetupError } from '../errors/setup-error.js';
-import { messageOf, note } from './output.js';
+import { messageOf } from '../errors/thrown.js';
+import { note } from './output.js';
 
 const FAILED = 1;
 const MISUSED = 2;

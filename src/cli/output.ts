@@ -11,7 +11,3 @@ export function note(text: string): void {
 export function bullets(lines: readonly string[]): string {
   return lines.map((line) => `  - ${line}`).join('\n');
 }
-
-export function messageOf(error: unknown): string {
-  return error instanceof Error ? error.message : String(error);
-}

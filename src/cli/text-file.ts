@@ -1,6 +1,7 @@
 import { readFileSync } from 'node:fs';
+import { isObject } from '../config/schema-parts.js';
 import { SetupError } from '../errors/setup-error.js';
-import { messageOf } from './output.js';
+import { codeOf, messageOf } from '../errors/thrown.js';
 
 const reasons: Readonly<Record<string, string>> = {
   ENOENT: 'there is no such file',
@@ -14,7 +15,7 @@ export function readText(file: string): string {
   try {
     bytes = readFileSync(file);
   } catch (cause) {
-    const reason = reasons[(cause as NodeJS.ErrnoException).code ?? ''] ?? messageOf(cause);
+    const reason = reasons[codeOf(cause) ?? ''] ?? messageOf(cause);
     throw new SetupError(`Cannot read ${file}: ${reason}.`, { cause });
   }
   return decodeText(bytes, file);
@@ -50,6 +51,6 @@ export function parseJsonObject(text: string, name: string): Record<string, unkn
   } catch (cause) {
     throw new SetupError(`${name} is not valid JSON: ${messageOf(cause)}`, { cause });
   }
-  if (typeof value === 'object' && value !== null && !Array.isArray(value)) return value as Record<string, unknown>;
+  if (isObject(value)) return value;
   throw new SetupError(`${name} must hold a JSON object, such as { "name": "value" }.`);
 }

@@ -1,9 +1,9 @@
 import { relative } from 'node:path';
 import { fileURLToPath, pathToFileURL } from 'node:url';
 import { SetupError } from '../errors/setup-error.js';
+import { messageOf } from '../errors/thrown.js';
 import { isInstalled } from './loader/project.js';
 import { type Loader, registerLoader } from './loader/register.js';
-import { messageOf } from './output.js';
 
 const home = new URL('../', import.meta.url);
 

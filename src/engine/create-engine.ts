@@ -4,6 +4,7 @@ import { RuleBook } from '../access/rule-book.js';
 import type { EngineConfig } from '../config/engine-config.js';
 import type { Database } from '../database/database.js';
 import { ModelError } from '../errors/setup-error.js';
+import { messageOf } from '../errors/thrown.js';
 import { executeOperation } from '../execute/execute-operation.js';
 import { subscribeOperation } from '../execute/subscribe-operation.js';
 import { announceChanges } from '../live/announce.js';
@@ -22,19 +23,17 @@ import { aliasHints } from '../schema/hints.js';
 import { contextFactory } from './context.js';
 import type { Engine } from './engine.js';
 
+/** The names of TypeGraphQL's error classes, such as `NoExplicitTypeError`. A plain `TypeError` is not one. */
+const COMPLAINTS = /.TypeError|NullableListOption|PubSub|DefaultValues/;
+
 /** TypeGraphQL stops at its first complaint, which names the class and member. */
 function readingDecorators<T>(read: () => T): T {
   try {
     return read();
   } catch (error) {
-    if (
-      !/TypeError|NullableListOption|PubSub|DefaultValues/.test(
-        (error as Error).constructor.name.replace(/^TypeError$/, ''),
-      )
-    )
-      throw error;
+    if (!COMPLAINTS.test((error as Error).constructor.name)) throw error;
     throw new ModelError([
-      { at: 'TypeGraphQL', problem: (error as Error).message, mend: 'Correct the decorator that this names.' },
+      { at: 'TypeGraphQL', problem: messageOf(error), mend: 'Correct the decorator that this names.' },
     ]);
   }
 }

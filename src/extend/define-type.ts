@@ -1,11 +1,11 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { findBreakingChanges } from 'graphql';
-import { codeOf } from '../database/connection/faults.js';
 import type { Session } from '../database/database.js';
 import { lockKey } from '../database/migrations/lock.js';
 import type { TypeDefinition } from '../declare/type-definition.js';
 import { badInput, CodedError } from '../errors/coded-error.js';
 import { ModelError } from '../errors/setup-error.js';
+import { codeOf } from '../errors/thrown.js';
 import type { Model } from '../model/model.js';
 import { checkAdditive, checkNames, entityNamed, parentNamed } from './check-definition.js';
 import { checkMigrated } from './check-extensible.js';

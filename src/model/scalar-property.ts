@@ -1,4 +1,5 @@
 import { ArrayType, type EntityProperty, type Platform, type Type, types } from '@mikro-orm/core';
+import { messageOf } from '../errors/thrown.js';
 import { fromText, toText } from '../scalars/column-text.js';
 import type { ValueKind } from '../scalars/sql-type.js';
 import { ValueError } from '../scalars/value-error.js';
@@ -62,7 +63,7 @@ function convert(conversion: () => unknown): unknown {
   try {
     return conversion();
   } catch (error) {
-    throw new ValueError((error as Error).message);
+    throw new ValueError(messageOf(error));
   }
 }
 

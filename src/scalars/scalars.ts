@@ -8,6 +8,7 @@ import {
   valueFromASTUntyped,
   type ValueNode,
 } from 'graphql';
+import { messageOf } from '../errors/thrown.js';
 import { instantOf, parseDay, parseInstant, parseTime } from './dates.js';
 import { parseBigInt, parseBytes, parseDecimal, parseUuid } from './parse-values.js';
 
@@ -23,7 +24,7 @@ function defineScalar({ name, description, parse, serialize = parse }: ScalarDef
     try {
       return parse(value);
     } catch (error) {
-      throw new GraphQLError((error as Error).message, { nodes: node, extensions: { code: 'BAD_USER_INPUT' } });
+      throw new GraphQLError(messageOf(error), { nodes: node, extensions: { code: 'BAD_USER_INPUT' } });
     }
   };
   return new GraphQLScalarType({

@@ -1,4 +1,5 @@
 import { GraphQLSchema, isInterfaceType, specifiedDirectives, validateSchema } from 'graphql';
+import { messageOf } from '../errors/thrown.js';
 import type { Catalog } from './catalog.js';
 import { addCustomFields, checkOperationRules } from './custom-roots.js';
 import { addMutations } from './mutations.js';
@@ -47,7 +48,7 @@ export function buildSchema(catalog: Catalog): GraphQLSchema {
   try {
     schema = assemble(catalog);
   } catch (error) {
-    const taken = /multiple types named "(\w+)"/.exec((error as Error).message)?.[1];
+    const taken = /multiple types named "(\w+)"/.exec(messageOf(error))?.[1];
     if (!taken) throw error;
     faults.add(
       taken,

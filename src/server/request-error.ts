@@ -1,5 +1,6 @@
 import { GraphQLError } from 'graphql';
 import { isObject } from '../config/schema-parts.js';
+import { messageOf } from '../errors/thrown.js';
 
 const statusByCode: Readonly<Record<string, number>> = {
   PERSISTED_QUERY_NOT_FOUND: 200,
@@ -8,11 +9,6 @@ const statusByCode: Readonly<Record<string, number>> = {
   INTERNAL_SERVER_ERROR: 500,
   UNAVAILABLE: 503,
 };
-
-/** Not `instanceof Error`, which fails for Node's own errors under Jest. */
-function messageOf(thrown: unknown): string {
-  return isObject(thrown) && typeof thrown.message === 'string' ? thrown.message : String(thrown);
-}
 
 export function toGraphQLError(thrown: unknown): GraphQLError {
   if (thrown instanceof GraphQLError) return thrown;

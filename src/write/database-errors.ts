@@ -1,6 +1,7 @@
 import { OptimisticLockError } from '@mikro-orm/core';
 import { violationOf } from '../database/integrity/violations.js';
 import { CodedError, type InputPath } from '../errors/coded-error.js';
+import { codeOf } from '../errors/thrown.js';
 import { columnsOf } from '../model/instances.js';
 import type { Entity } from '../model/storage.js';
 import type { Scope } from '../request/scope.js';
@@ -25,13 +26,9 @@ interface Blame {
   readonly isMissing?: boolean;
 }
 
-export function sqlStateOf(error: unknown): unknown {
-  return (error as DatabaseFault | null | undefined)?.code;
-}
-
 /** A deadlock or a serialization failure, which the same work may not meet again. */
 export function isTransient(error: unknown): boolean {
-  return sqlStateOf(error) === '40001' || sqlStateOf(error) === '40P01';
+  return codeOf(error) === '40001' || codeOf(error) === '40P01';
 }
 
 export function stillReferred(member: string, cause?: unknown): CodedError {
@@ -140,8 +137,8 @@ const REFUSED_VALUES: Readonly<Record<string, string>> = {
  */
 export function explain(scope: Scope, error: unknown, inputs: readonly Changes[] = [], path?: InputPath): unknown {
   if (error instanceof OptimisticLockError) return staleVersion(undefined, error);
-  const code = sqlStateOf(error);
-  if (typeof code !== 'string' || error instanceof CodedError) return error;
+  const code = codeOf(error);
+  if (code === undefined || error instanceof CodedError) return error;
   if (isTransient(error) || code === '55P03') {
     return new CodedError('CONFLICT', 'Another write got in the way, and nothing was stored. Send it again.', {
       retryable: true,

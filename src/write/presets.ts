@@ -1,3 +1,4 @@
+import { messageOf } from '../errors/thrown.js';
 import { remember } from '../model/maps.js';
 import type { Entity, Relation } from '../model/storage.js';
 import type { Guard } from '../request/guard.js';
@@ -55,7 +56,7 @@ async function readPresets(write: Write, entity: Entity, guard: Guard): Promise<
   try {
     faults.throwIfFaulty();
   } catch (cause) {
-    throw new Error(`An access rule for ${entity.name} sets a faulty value. ${(cause as Error).message}`, { cause });
+    throw new Error(`An access rule for ${entity.name} sets a faulty value. ${messageOf(cause)}`, { cause });
   }
   for (const preset of presets.values()) if ('ref' in preset) write.finder.expect(preset.ref);
   return presets;

@@ -2,9 +2,10 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { type ExecutionResult, GraphQLError, locatedError } from 'graphql';
 import type { Session } from '../database/database.js';
 import { CodedError } from '../errors/coded-error.js';
+import { codeOf } from '../errors/thrown.js';
 import type { Scope } from '../request/scope.js';
 import { journalled, journalOf } from './changes.js';
-import { explain, isTransient, sqlStateOf } from './database-errors.js';
+import { explain, isTransient } from './database-errors.js';
 
 const MAX_ATTEMPTS = 5;
 
@@ -48,8 +49,7 @@ async function withRetries<T>(scope: Scope, isOperation: boolean, work: () => Pr
       );
     } catch (error) {
       const causes = (error instanceof Failed ? error.errors : [error]).map(rootCause);
-      const lostRace: boolean =
-        attempt.mayHaveRaced && !hasRaced && causes.some((cause) => sqlStateOf(cause) === '23505');
+      const lostRace: boolean = attempt.mayHaveRaced && !hasRaced && causes.some((cause) => codeOf(cause) === '23505');
       if (!attempt.isRepeatable || count === MAX_ATTEMPTS || !(lostRace || causes.some(isTransient))) throw error;
       hasRaced ||= lostRace;
       scope.forget();
@@ -109,7 +109,7 @@ export async function beginCustomMutation(scope: Scope): Promise<void> {
 
 /** Gives what the database refused to user code a code too. After one refusal it refuses everything, which is no news. */
 function explainAll(scope: Scope, errors: readonly GraphQLError[]): GraphQLError[] {
-  const news = errors.filter((error) => sqlStateOf(rootCause(error)) !== '25P02');
+  const news = errors.filter((error) => codeOf(rootCause(error)) !== '25P02');
   return (news.length > 0 ? news : errors).map((error) => {
     const explained = explain(scope, error.originalError);
     return explained === error.originalError ? error : locatedError(explained, error.nodes, error.path);

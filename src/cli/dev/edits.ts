@@ -1,7 +1,8 @@
 import { type FSWatcher, watch } from 'chokidar';
 import { once } from 'node:events';
 import { basename, dirname, relative, sep } from 'node:path';
-import { messageOf, note } from '../output.js';
+import { messageOf } from '../../errors/thrown.js';
+import { note } from '../output.js';
 
 /** An editor saves in several steps, and a checkout touches many files. */
 const SETTLE_MILLISECONDS = 80;

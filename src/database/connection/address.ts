@@ -1,7 +1,7 @@
 import type pg from 'pg';
 import { parseIntoClientConfig } from 'pg-connection-string';
 import { SetupError } from '../../errors/setup-error.js';
-import { codeOf, messageOf } from './faults.js';
+import { codeOf, messageOf } from '../../errors/thrown.js';
 
 export interface Address extends pg.ClientConfig {
   /** From `?schema=`, as MikroORM and Prisma write it. */

@@ -30,16 +30,6 @@ export function hasCode(error: unknown, code: CodedError['code']): error is Code
   return error instanceof CodedError && error.code === code;
 }
 
-/** The SQLSTATE of an error from PostgreSQL, or the code of one from the system. */
-export function codeOf(error: unknown): string | undefined {
-  const code = (error as { code?: unknown } | null | undefined)?.code;
-  return typeof code === 'string' ? code : undefined;
-}
-
-export function messageOf(error: unknown): string {
-  return String((error as { message?: unknown } | null | undefined)?.message ?? error);
-}
-
 /** Whether the server will hang up after sending this error. Severities are translated, so codes are tried too. */
 export function endsConnection(error: pg.DatabaseError): boolean {
   return error.severity === 'FATAL' || error.severity === 'PANIC' || /^(57P0|0800)/.test(error.code ?? '');

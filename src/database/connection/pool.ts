@@ -1,9 +1,11 @@
+import { setTimeout as sleep } from 'node:timers/promises';
 import type { Logger } from 'pino';
 import { SetupError } from '../../errors/setup-error.js';
+import { codeOf, messageOf } from '../../errors/thrown.js';
 import type { Timeouts } from '../options.js';
 import { Connection, type ConnectionOwner } from './connection.js';
 import type { Endpoint } from './endpoint.js';
-import { codeOf, messageOf, unavailable, waitedTooLong } from './faults.js';
+import { unavailable, waitedTooLong } from './faults.js';
 import { Job, nextJob, type Observer, type Runner, turnAway, unobserved } from './job.js';
 import { PreparationPolicy } from './prepared-statements.js';
 
@@ -103,7 +105,7 @@ export class Pool implements Runner, ConnectionOwner {
     await Promise.all(this.#opening);
     const deadline = performance.now() + this.options.connectionTimeout;
     while (this.busy && performance.now() < deadline) {
-      await new Promise((resolve) => setTimeout(resolve, 10));
+      await sleep(10);
     }
     for (const connection of this.#connections) connection.destroy();
     clearInterval(this.#clock);

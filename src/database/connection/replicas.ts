@@ -1,5 +1,6 @@
+import { setTimeout as sleep } from 'node:timers/promises';
 import type { Logger } from 'pino';
-import { messageOf } from './faults.js';
+import { messageOf } from '../../errors/thrown.js';
 import { command, type Runner } from './job.js';
 import type { Pool } from './pool.js';
 
@@ -43,7 +44,7 @@ export class Replicas {
   async start(): Promise<void> {
     if (this.#clock || this.#closed) return;
     this.#clock = setInterval(() => void this.#pollAll(), pollInterval).unref();
-    await Promise.race([this.#pollAll(), new Promise((resolve) => setTimeout(resolve, 1_000).unref())]);
+    await Promise.race([this.#pollAll(), sleep(1_000, undefined, { ref: false })]);
   }
 
   /** A replica that has seen the write at `readAfter`, else the primary. */

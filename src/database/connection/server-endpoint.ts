@@ -1,7 +1,7 @@
 import pg from 'pg';
 import { SetupError } from '../../errors/setup-error.js';
+import { codeOf, messageOf } from '../../errors/thrown.js';
 import { type Endpoint, formatSettings, type OpenClient, sessionSettings } from './endpoint.js';
-import { codeOf, messageOf } from './faults.js';
 
 const oldestVersion = 15;
 

@@ -1,8 +1,9 @@
 import { resolve } from 'node:path';
 import pg from 'pg';
+import { setTimeout as sleep } from 'node:timers/promises';
 import { SetupError } from '../../errors/setup-error.js';
+import { messageOf } from '../../errors/thrown.js';
 import { type Endpoint, formatSettings, type OpenClient, sessionSettings } from '../connection/endpoint.js';
-import { messageOf } from '../connection/faults.js';
 import { type DataFolder, openDataFolder } from './data-folder.js';
 import { readEmptyDump, saveEmptyDump } from './empty-dump.js';
 import { PgliteSocket } from './pglite-socket.js';
@@ -73,7 +74,7 @@ export class EmbeddedEndpoint implements Endpoint {
     const deadline = performance.now() + this.options.connectionTimeout;
     while (thread.busy) {
       if (performance.now() > deadline) throw new Error('It is still running a statement that ran too long.');
-      await new Promise((wake) => setTimeout(wake, 20));
+      await sleep(20);
     }
     return thread;
   }

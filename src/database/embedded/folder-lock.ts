@@ -14,7 +14,7 @@ import { hostname } from 'node:os';
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { SetupError } from '../../errors/setup-error.js';
-import { codeOf } from '../connection/faults.js';
+import { codeOf } from '../../errors/thrown.js';
 
 const heartbeatInterval = 2_000;
 /** A holder on another machine or in another container counts as dead after this much silence. */

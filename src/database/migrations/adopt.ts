@@ -1,5 +1,5 @@
 import type { AbstractSqlDriver, DatabaseSchema, EntityManager } from '@mikro-orm/postgresql';
-import { codeOf } from '../connection/faults.js';
+import { codeOf } from '../../errors/thrown.js';
 import { atomically, converge } from './converge.js';
 import { type MigrationFile, runMigration } from './run-migration.js';
 import { splitStatements } from './split-statements.js';

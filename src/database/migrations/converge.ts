@@ -1,5 +1,5 @@
 import type { DatabaseSchema, EntityManager } from '@mikro-orm/postgresql';
-import { codeOf, messageOf } from '../connection/faults.js';
+import { codeOf, messageOf } from '../../errors/thrown.js';
 import { type Latitude, safeSteps, type Step } from './safe-steps.js';
 import { actualSchema, compare, toStatements } from './schemas.js';
 

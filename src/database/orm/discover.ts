@@ -2,8 +2,8 @@ import { DataloaderType, EntitySchema, NullCacheAdapter } from '@mikro-orm/core'
 import { MikroORM, PostgreSqlDriver } from '@mikro-orm/postgresql';
 import type { Class } from '../../declare/declarations.js';
 import { ModelError, SetupError } from '../../errors/setup-error.js';
+import { messageOf } from '../../errors/thrown.js';
 import { declaredMeta, lineageOf } from '../../model/orm-metadata.js';
-import { messageOf } from '../connection/faults.js';
 import type { DatabaseOptions, OrmOptions } from '../options.js';
 import { MixedMetadataProvider, untypedProperties } from './metadata-provider.js';
 import { mendPolymorphicRelations } from './polymorphic-mends.js';

@@ -1,6 +1,7 @@
 import { isUtf8 } from 'node:buffer';
 import type { IncomingMessage } from 'node:http';
 import { limitExceeded } from '../../errors/coded-error.js';
+import { messageOf } from '../../errors/thrown.js';
 import { badRequest, requestError } from '../request-error.js';
 
 export function isJson(contentType: string | undefined): boolean {
@@ -32,7 +33,7 @@ function parseJson(body: Buffer | string): unknown {
   try {
     return text === '' ? undefined : JSON.parse(text.startsWith('\uFEFF') ? text.slice(1) : text);
   } catch (error) {
-    throw badRequest(`The request body is not valid JSON: ${(error as Error).message}`);
+    throw badRequest(`The request body is not valid JSON: ${messageOf(error)}`);
   }
 }
 

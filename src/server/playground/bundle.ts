@@ -3,6 +3,7 @@ import { readFile } from 'node:fs/promises';
 import type { IncomingMessage, ServerResponse } from 'node:http';
 import { promisify } from 'node:util';
 import { gunzip } from 'node:zlib';
+import { codeOf } from '../../errors/thrown.js';
 import Negotiator from 'negotiator';
 
 export interface BundleFile {
@@ -27,7 +28,7 @@ export class Bundle {
         const etag = `W/"${createHash('sha256').update(gzipped).digest('base64url')}"`;
         this.#files.set(name, { gzipped, etag, type: extension === 'js' ? 'text/javascript' : 'text/css' });
       } catch (error) {
-        if ((error as NodeJS.ErrnoException).code !== 'ENOENT') throw error;
+        if (codeOf(error) !== 'ENOENT') throw error;
       }
     }
     return this.#files.get(name);
