@@ -38,9 +38,14 @@ export class CodedError extends GraphQLError {
   }
 }
 
+/** An error that points into the input. */
+export function errorAt(code: ErrorCode, fields: readonly InputFault[], cause?: unknown): CodedError {
+  const messages = fields.map(({ path, message }) => (path.length > 0 ? `${path.join('.')}: ${message}` : message));
+  return new CodedError(code, messages.join(' '), { fields, cause });
+}
+
 export function badInput(fields: readonly InputFault[]): CodedError {
-  const message = fields.map((fault) => `${fault.path.join('.')}: ${fault.message}`).join(' ');
-  return new CodedError('BAD_USER_INPUT', message, { fields });
+  return errorAt('BAD_USER_INPUT', fields);
 }
 
 /** A subscription goes on after it. */

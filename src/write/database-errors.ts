@@ -1,11 +1,10 @@
 import { OptimisticLockError } from '@mikro-orm/core';
 import { violationOf } from '../database/integrity/violations.js';
-import { CodedError, type InputPath } from '../errors/coded-error.js';
+import { CodedError, errorAt, type InputPath } from '../errors/coded-error.js';
 import { codeOf } from '../errors/thrown.js';
 import { columnsOf } from '../model/instances.js';
 import type { Entity } from '../model/storage.js';
 import type { Scope } from '../request/scope.js';
-import { errorAt } from './faults.js';
 import { type Changes, writtenBy } from './intent.js';
 import { describeMember, typeNameOf } from './naming.js';
 

@@ -1,9 +1,9 @@
+import { errorAt } from '../errors/coded-error.js';
 import { groupBy } from '../model/maps.js';
 import type { Relation } from '../model/storage.js';
 import { type Branch, branchesAcross } from '../sql/row-set.js';
 import { admits } from './create.js';
 import { clearReferences } from './direct.js';
-import { errorAt } from './faults.js';
 import { groupAlike, requireSearchable } from './finder.js';
 import { type Changes, type Edit, noChanges, type Ref, type Stored, type Target } from './intent.js';
 import type { Link } from './link.js';

@@ -1,13 +1,7 @@
-import { CodedError, type InputFault, type InputPath } from '../errors/coded-error.js';
+import { CodedError, errorAt, type InputFault, type InputPath } from '../errors/coded-error.js';
 import { InputReader } from '../plan/input-reader.js';
 
 const MAX_MISSING = 100;
-
-/** An error that points into the input, as `BAD_USER_INPUT` does. */
-export function errorAt(code: CodedError['code'], fields: readonly InputFault[], cause?: unknown): CodedError {
-  const messages = fields.map(({ path, message }) => (path.length > 0 ? `${path.join('.')}: ${message}` : message));
-  return new CodedError(code, messages.join(' '), { fields, cause });
-}
 
 /** The faults of one write. After the first, it stores nothing more and goes on only to find the others. */
 export class WriteFaults extends InputReader {

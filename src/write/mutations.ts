@@ -1,5 +1,5 @@
 import { locatedError, responsePathAsArray } from 'graphql';
-import type { InputPath } from '../errors/coded-error.js';
+import { errorAt, type InputPath } from '../errors/coded-error.js';
 import type { RowType } from '../model/model.js';
 import type { Entity, KeyPart } from '../model/storage.js';
 import type { BatchBehaviour, BatchCall } from '../plan/behaviour.js';
@@ -15,7 +15,6 @@ import type { Condition } from '../sql/condition.js';
 import type { Branch } from '../sql/row-set.js';
 import { convertRow } from './convert.js';
 import { createRows } from './create.js';
-import { errorAt } from './faults.js';
 import type { Forms } from './forms.js';
 import type { Changes, Range, Ref, Stored } from './intent.js';
 import { typeNameOf } from './naming.js';

@@ -85,6 +85,12 @@ test("the parent's constraints hold for it, and so do its own", async () => {
   expect(JSON.stringify(errors)).not.toContain('cladeql_');
 });
 
+test('a fault of the whole definition has no path in its message', async () => {
+  await expect(app.defineType('Comic' as never)).rejects.toMatchObject({
+    message: 'A definition is an object with a name.',
+  });
+});
+
 test('a row converts into it and out of it', async () => {
   const convert = (to: string) => app.data(`mutation { it: convertItem(id: 1, to: ${to}) { __typename } }`);
   expect(await convert('{ comic: { artist: "Jo" } }')).toEqual({ it: { __typename: 'Comic' } });
