@@ -1,7 +1,7 @@
 import { columnsOf } from '../model/instances.js';
 import { remember } from '../model/maps.js';
 import type { DeclaredField, EmbeddedType, Model } from '../model/model.js';
-import type { Column, Entity, Property, Relation } from '../model/storage.js';
+import { type Column, type Entity, isRelation, type Property, type Relation } from '../model/storage.js';
 import { NODE_ID } from '../request/guard.js';
 import { keyColumns } from '../sql/row-set.js';
 
@@ -17,10 +17,6 @@ export interface FieldGuard {
 
 /** Whether a field has read rules of its own, and whether they can refuse. */
 export type OwnRules = (entity: Entity, name: string) => 'none' | 'open' | 'guarded';
-
-function isRelation(property: Property | undefined): property is Relation {
-  return property?.kind === 'one' || property?.kind === 'many';
-}
 
 function isSameColumn(a: Column, b: Column): boolean {
   return a.table === b.table && a.name === b.name;

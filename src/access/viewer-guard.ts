@@ -4,7 +4,7 @@ import type { CodedError } from '../errors/coded-error.js';
 import { messageOf } from '../errors/thrown.js';
 import { columnsOf } from '../model/instances.js';
 import type { DeclaredField } from '../model/model.js';
-import type { Entity, Pivot, Relation } from '../model/storage.js';
+import { type Entity, isRelation, type Pivot, type Relation } from '../model/storage.js';
 import type { Action, Guard } from '../request/guard.js';
 import type { Scope } from '../request/scope.js';
 import { and, byType, type Condition, not } from '../sql/condition.js';
@@ -102,7 +102,7 @@ export class ViewerGuard implements Guard {
   #showsPath(entity: Entity, [name = '', ...rest]: readonly string[]): Condition {
     const relation = entity.properties.get(name);
     const own = this.shows(entity, name);
-    if (rest.length === 0 || (relation?.kind !== 'one' && relation?.kind !== 'many')) return own;
+    if (rest.length === 0 || !isRelation(relation)) return own;
     const isHidden = not(byType(relation.targets, (target) => this.#showsPath(target, rest)));
     return and([own, not(isHidden && { kind: 'related', relation, where: isHidden, trusted: false })]);
   }

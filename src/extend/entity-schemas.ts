@@ -31,7 +31,7 @@ interface Known {
   readonly entity?: Entity;
 }
 
-export function discriminatorValue(parent: Entity, id: number): string {
+function discriminatorValue(parent: Entity, id: number): string {
   return `${subtypePrefix(parent)}${id}`;
 }
 

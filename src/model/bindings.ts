@@ -3,7 +3,7 @@ import { type Exposed, exposedMembers } from './exposure.js';
 import type { FieldShapes, FieldTools } from './fields.js';
 import type { Binding, Field } from './model.js';
 import { declarationsOf } from './relations.js';
-import type { Entity } from './storage.js';
+import { type Entity, isRelation } from './storage.js';
 
 export interface EntityFields {
   readonly bindings: Map<string, Binding>;
@@ -14,7 +14,7 @@ function isKnownPath(entities: readonly Entity[], [name = '', ...rest]: readonly
   return entities.some((entity) => {
     const property = entity.properties.get(name);
     if (!property || rest.length === 0) return !!property;
-    return (property.kind === 'one' || property.kind === 'many') && isKnownPath(property.targets, rest);
+    return isRelation(property) && isKnownPath(property.targets, rest);
   });
 }
 

@@ -16,6 +16,7 @@ import { SCALAR_OF_BUILT_IN } from './leaf-types.js';
 import { remember } from './maps.js';
 import type { DeclaredField, EmbeddedType, RowType } from './model.js';
 import { lineageOf } from './orm-metadata.js';
+import { isRelation } from './storage.js';
 
 export type ModelType = RowType | EmbeddedType;
 
@@ -126,16 +127,11 @@ export function buildDeclaredSchema(
   ) as Storage['params'];
   storage.middlewares = [
     // TypeGraphQL runs the last entry first.
-    ...[
-      ...new Set(
-        bindings
-          .filter(({ property }) => property?.kind === 'one' || property?.kind === 'many')
-          .map((binding) => binding.declared),
-      ),
-    ].flatMap((field) =>
-      field?.wrapped
-        ? [{ target: field.holder, fieldName: field.propertyName, middlewares: [hooks.aroundRelation] }]
-        : [],
+    ...[...new Set(bindings.filter(({ property }) => isRelation(property)).map((binding) => binding.declared))].flatMap(
+      (field) =>
+        field?.wrapped
+          ? [{ target: field.holder, fieldName: field.propertyName, middlewares: [hooks.aroundRelation] }]
+          : [],
     ),
     ...source.middlewares,
   ];

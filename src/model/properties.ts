@@ -16,7 +16,7 @@ import {
 import { scalarProperty } from './scalar-property.js';
 import type { Column, Draft, Entity, Hierarchy, Property } from './storage.js';
 
-function isRelation(prop: EntityProperty): boolean {
+function isRelationProp(prop: EntityProperty): boolean {
   return prop.kind !== ReferenceKind.SCALAR && prop.kind !== ReferenceKind.EMBEDDED;
 }
 
@@ -48,7 +48,7 @@ function setProperty(entity: Entity, property: Property | undefined): void {
 
 function readOwned(entity: Entity, prop: EntityProperty, tools: RelationTools): Property | undefined {
   const { columns } = tools;
-  if (isRelation(prop)) return owningRelation(entity, prop, tools);
+  if (isRelationProp(prop)) return owningRelation(entity, prop, tools);
   if (prop.kind === ReferenceKind.EMBEDDED) return embeddedProperty(entity, publicName(prop), prop, columns);
   return scalarProperty(publicName(prop), prop, columns.of(entity, prop)[0] as Column, columns.platform);
 }
@@ -101,7 +101,8 @@ function checkSharedColumns({ entities }: Hierarchy, { faults }: RelationTools):
   const claims = new Map<string, { at: string; type: string }>();
   for (const entity of entities) {
     for (const prop of mappedProps(entity.meta)) {
-      const isStored = prop.kind === ReferenceKind.SCALAR || (isRelation(prop) && isOwning(prop) && !prop.pivotTable);
+      const isStored =
+        prop.kind === ReferenceKind.SCALAR || (isRelationProp(prop) && isOwning(prop) && !prop.pivotTable);
       if (!isStored || prop.formula || prop.persist === false || prop.fieldNames.length !== 1) continue;
       const column = prop.fieldNames[0] as string;
       const target = prop.targetMeta && !prop.primary ? ` referring to ${prop.targetMeta.root.className}` : '';
@@ -140,7 +141,7 @@ function checkVersion({ name, meta, properties }: Entity, { faults }: RelationTo
 /** Fills in keys and properties. Inverse sides need the owning sides of every class, so it takes several passes. */
 export function readProperties(hierarchies: readonly Hierarchy[], tools: RelationTools): void {
   const entities = hierarchies.flatMap((hierarchy) => hierarchy.entities);
-  const isInverse = (prop: EntityProperty): boolean => isRelation(prop) && !isOwning(prop);
+  const isInverse = (prop: EntityProperty): boolean => isRelationProp(prop) && !isOwning(prop);
   const storedProps = (entity: Entity): EntityProperty[] =>
     mappedProps(entity.meta).filter((prop) => !isTransient(prop));
 

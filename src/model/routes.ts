@@ -11,7 +11,7 @@ export interface RouteTools {
 
 const TEXT = sqlTypeOf('text');
 
-export function keyColumns(entity: Entity, columns: Columns): Column[] {
+function rootKeyColumns(entity: Entity, columns: Columns): Column[] {
   const { root } = entity.hierarchy;
   return root.meta.getPrimaryProps().flatMap((prop) => columns.of(root, prop));
 }
@@ -30,7 +30,7 @@ export function namedTargets(
 
 function referencedColumns(prop: EntityProperty, target: Entity, columns: Columns): Column[] {
   if (prop.targetKey) return columns.of(target, target.meta.properties[prop.targetKey] as EntityProperty);
-  if (prop.polymorphic) return keyColumns(target, columns);
+  if (prop.polymorphic) return rootKeyColumns(target, columns);
   return prop.referencedColumnNames.map((name) => columns.named(target, name) as Column);
 }
 
@@ -62,8 +62,8 @@ export function pivotRoute(
 ): Route {
   const meta = orm.getMetadata().get(prop.pivotEntity) as EntityMetadata;
   const table = columns.tableOf(meta);
-  const ownerColumns = keyColumns(owner, columns);
-  const targetColumns = keyColumns(target, columns);
+  const ownerColumns = rootKeyColumns(owner, columns);
+  const targetColumns = rootKeyColumns(target, columns);
   const mirror = (names: readonly string[], keys: readonly Column[]): Column[] =>
     names.map((name, index) => columns.plain(table, name, (keys[index] as Column).type));
   const typeValue = value ?? (prop.polymorphic ? prop.discriminatorValue : undefined);

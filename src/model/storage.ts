@@ -170,3 +170,7 @@ export interface Pivot {
 
 /** The model is immutable to its users; only its builders see it so. */
 export type Draft<T> = { -readonly [Key in keyof T]: T[Key] };
+
+export function isRelation(property: Property | undefined): property is Relation {
+  return property?.kind === 'one' || property?.kind === 'many';
+}

@@ -2,7 +2,7 @@ import { type Class, type TypeToken, unwrapToken } from '../declare/declarations
 import { groupBy, remember } from '../model/maps.js';
 import type { Field, Model, RowType } from '../model/model.js';
 import { upperFirst } from '../model/names.js';
-import type { Entity, Property } from '../model/storage.js';
+import { type Entity, isRelation, type Property } from '../model/storage.js';
 
 /** One name's storage across the classes of a subject. */
 export interface Member {
@@ -56,9 +56,7 @@ export class Subject {
   targetOf({ field, storage }: Member): Subject {
     const target = field?.kind === 'one' || field?.kind === 'many' ? field.target : undefined;
     if (!this.isCode) return Subject.ofFields(this.model, target as RowType);
-    const targets = [...storage.keys()].map((property) =>
-      property.kind === 'one' || property.kind === 'many' ? property.targets : [],
-    );
+    const targets = [...storage.keys()].map((property) => (isRelation(property) ? property.targets : []));
     return Subject.ofProperties(
       this.model,
       target,

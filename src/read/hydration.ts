@@ -1,6 +1,6 @@
 import { attach, finishLoading, hydrate, instanceColumns } from '../model/instances.js';
 import { groupBy, remember } from '../model/maps.js';
-import type { Column, Entity, Relation } from '../model/storage.js';
+import { type Column, type Entity, isRelation, type Relation } from '../model/storage.js';
 import { InputReader } from '../plan/input-reader.js';
 import { readOrder } from '../plan/order.js';
 import { Subject } from '../plan/subject.js';
@@ -24,8 +24,7 @@ export function columnsForInstance(entity: Entity, paths: readonly string[] = []
 function relationsToLoad(entity: Entity, paths: readonly string[]): Relation[] {
   const names = paths.map(firstName);
   return [...entity.properties.values()].filter(
-    (property): property is Relation =>
-      (property.kind === 'one' || property.kind === 'many') && (property.eager || names.includes(property.name)),
+    (property): property is Relation => isRelation(property) && (property.eager || names.includes(property.name)),
   );
 }
 

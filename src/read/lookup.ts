@@ -39,7 +39,7 @@ export function selectedBy(call: Call, hiddenBy?: RowSet['hiddenBy']): Lookup {
 }
 
 /** The row for each value of a primary or unique key, or null. */
-export function lookUpKeys(
+function lookUpKeys(
   scope: Scope,
   branch: Branch,
   parts: readonly KeyPart[],

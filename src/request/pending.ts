@@ -2,7 +2,7 @@
  * Statements are written by plain functions, yet a rule or filter that they consult may have to wait. It then throws
  * this, and `settle` runs the function again once the answer is known. So only the rules that are needed ever run.
  */
-export class Pending {
+class Pending {
   constructor(readonly until: Promise<unknown>) {}
 }
 

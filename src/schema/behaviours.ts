@@ -1,6 +1,6 @@
 import { memberDeclarations } from '../declare/declarations.js';
 import type { Binding, DeclaredField, Field, RelationField, RowType, ScalarField } from '../model/model.js';
-import type { Entity, Relation } from '../model/storage.js';
+import { type Entity, isRelation, type Relation } from '../model/storage.js';
 import type { BatchBehaviour, Behaviour } from '../plan/behaviour.js';
 import { Subject } from '../plan/subject.js';
 import { byEntityBehaviour, guardedBehaviour } from '../read/guarded.js';
@@ -48,8 +48,7 @@ function relationBehaviour(
 }
 
 function unguarded(catalog: Catalog, field: Field, { property, propertyName, declared }: Binding): Behaviour {
-  if (property?.kind === 'one' || property?.kind === 'many')
-    return relationBehaviour(catalog, field as RelationField, property, declared);
+  if (isRelation(property)) return relationBehaviour(catalog, field as RelationField, property, declared);
   // An accessor or middleware may change the value, and a user's scalar expects it as the entity holds it.
   const isForeign = field.kind === 'scalar' && isForeignScalar(field.type);
   const isDirect = !isForeign && !declared?.wrapped && !(property?.prop?.accessor && !property.prop.primary);

@@ -23,7 +23,7 @@ interface Edge {
 }
 
 /** Its values are row types. */
-export function typeNameOf(catalog: Catalog, type: RowType): GraphQLEnumType {
+function typeNameOf(catalog: Catalog, type: RowType): GraphQLEnumType {
   const describe = ({ name, kind }: RowType): string =>
     kind === 'object' ? `Exactly \`${name}\`.` : `Any \`${name}\`.`;
   return catalog.typeFor(type, 'TypeName', (name) => {

@@ -6,9 +6,7 @@ import { publicName } from '../model/orm-metadata.js';
 import type { Entity, Relation } from '../model/storage.js';
 import type { Environment, Scope } from '../request/scope.js';
 import { classesReached, findWholeFallout } from './fallout.js';
-import { idOf, type Stored } from './intent.js';
-
-export type RowRef = Pick<Stored, 'entity' | 'key'>;
+import { idOf, type RowRef } from './intent.js';
 
 /**
  * A row may be named more than once. `linked` is told of each end of a pivot row that came or went, and `converted` of

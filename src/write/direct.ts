@@ -4,7 +4,7 @@ import { groupBy } from '../model/maps.js';
 import type { Column, Entity, Relation, ScalarProperty, Table } from '../model/storage.js';
 import type { Builder } from '../sql/builder.js';
 import { keyColumns } from '../sql/row-set.js';
-import type { Stored } from './intent.js';
+import type { RowRef, Stored } from './intent.js';
 import { boundRows } from './search.js';
 import type { Write } from './write.js';
 
@@ -12,7 +12,7 @@ import type { Write } from './write.js';
 
 /** A join of a table, as `t`, to the keys of rows. `values` holds the SQL for each row's further cells. */
 function keyed(
-  rows: readonly (Pick<Stored, 'entity' | 'key'> & { cells?: readonly (string | null)[] })[],
+  rows: readonly (RowRef & { cells?: readonly (string | null)[] })[],
   builder: Builder,
   extra: readonly Column[] = [],
 ): { from: string; on: string; values: string[] } {

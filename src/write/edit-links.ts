@@ -25,6 +25,10 @@ type Member<Item = object> = Owned & Item & { readonly row: Stored };
 
 const pairOf = ({ owner, edit, row }: Member): Pair => ({ relation: edit.link.relation, owner, target: row });
 
+function lockToUnlink({ kind, removesOrphans }: Link): Lock | undefined {
+  return kind === 'pivot' ? undefined : removesOrphans ? 'update' : 'no key update';
+}
+
 /** The rows that keys name within collections, as the viewer sees them. The rest of a collection is not read. */
 async function findMembers<Item extends { ref: Ref }>(
   write: Write,
@@ -70,7 +74,7 @@ async function findDisplaced(write: Write, replacing: readonly Owned[]): Promise
     ({ edit }) => edit.link,
   );
   const searches = [...groupBy(replacing, ({ edit }) => edit.link)].flatMap(([link, group]) => {
-    const { relation, kind, removesOrphans } = link;
+    const { relation, removesOrphans } = link;
     // A list with an order of its own is written anew.
     const kept = relation.routes[0]?.pivot?.orderColumn ? [] : (staying.get(link) ?? []);
     return branchesAcross(relation).map((branch): Search & { group: Owned[] } => ({
@@ -83,7 +87,7 @@ async function findDisplaced(write: Write, replacing: readonly Owned[]): Promise
         .filter(({ row }) => branch.members.includes(row.entity))
         .map(({ owner, row }) => [...owner.key, ...row.key]),
       whole: removesOrphans,
-      lock: kind === 'pivot' ? undefined : removesOrphans ? 'update' : 'no key update',
+      lock: lockToUnlink(link),
     }));
   });
   const results = await write.search(searches);
@@ -205,8 +209,6 @@ export async function editLinks(
     );
   if (!isAlone) {
     await link(write, setting);
-    const lockToUnlink = ({ kind, removesOrphans }: Link): Lock | undefined =>
-      kind === 'pivot' ? undefined : removesOrphans ? 'update' : 'no key update';
     await unlink(write, await findMembers(write, refs('disconnect'), lockToUnlink, false));
     const doomed = await findMembers(write, refs('delete'), () => 'update', true);
     await deleteRows(

@@ -1,6 +1,6 @@
 import { Cascade } from '@mikro-orm/core';
 import { groupBy } from '../model/maps.js';
-import type { Entity, Relation } from '../model/storage.js';
+import { type Entity, isRelation, type Relation } from '../model/storage.js';
 import type { Scope } from '../request/scope.js';
 import { branchesAcross } from '../sql/row-set.js';
 import { idOf, type Stored } from './intent.js';
@@ -65,10 +65,7 @@ export async function findFallout(scope: Scope, roots: readonly Stored[], option
 
   const cascades = (entity: Entity, loaded: readonly Stored[]): Step[] =>
     [...entity.properties.values()]
-      .filter(
-        (property): property is Relation =>
-          (property.kind === 'one' || property.kind === 'many') && cascadesRemoval(property),
-      )
+      .filter((property): property is Relation => isRelation(property) && cascadesRemoval(property))
       .flatMap((relation) =>
         branchesAcross(relation).map((branch) => {
           const keys = loaded.map(({ key }) => key);

@@ -1,7 +1,7 @@
 import type { WriteAction } from '../declare/declarations.js';
 import { remember } from '../model/maps.js';
 import type { Field, Model, RowType } from '../model/model.js';
-import type { Entity, KeyPart, Property, Relation } from '../model/storage.js';
+import { type Entity, isRelation, type KeyPart, type Property, type Relation } from '../model/storage.js';
 import { type Link, linkOf } from './link.js';
 import { familyTypeOf } from './naming.js';
 import { classAllows, isSettable, isWritable, memberAllows, takesValues } from './policy.js';
@@ -66,7 +66,7 @@ export class Forms {
       for (const [name, field, property] of this.#membersOf(entity)) {
         const isCompared = kind === 'update' && property?.prop?.version;
         if (!property || !(isCompared || this.accepts(entity, property, kind))) continue;
-        const link = property.kind === 'one' || property.kind === 'many' ? this.linkOf(property) : undefined;
+        const link = isRelation(property) ? this.linkOf(property) : undefined;
         if (link?.verbs.size !== 0) slots.set(name, { name, field, property, link });
       }
       return slots;

@@ -17,7 +17,9 @@ export interface Stored {
   readonly row?: Row | undefined;
 }
 
-export function idOf({ entity, key }: Pick<Stored, 'entity' | 'key'>): string {
+export type RowRef = Pick<Stored, 'entity' | 'key'>;
+
+export function idOf({ entity, key }: RowRef): string {
   return `${entity.hierarchy.root.index} ${key.length === 1 ? key[0] : JSON.stringify(key)}`;
 }
 

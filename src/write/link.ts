@@ -6,7 +6,7 @@ import { familyTypeOf } from './naming.js';
 import { isRequired, takesValues } from './policy.js';
 
 /** In the order in which they are applied. */
-export const VERBS = ['set', 'disconnect', 'delete', 'update', 'connect', 'connectOrCreate', 'create'] as const;
+const VERBS = ['set', 'disconnect', 'delete', 'update', 'connect', 'connectOrCreate', 'create'] as const;
 
 export type Verb = (typeof VERBS)[number];
 

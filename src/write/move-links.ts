@@ -2,7 +2,7 @@ import { quoteName } from '../model/columns.js';
 import type { Entity, Pivot, Relation, Route } from '../model/storage.js';
 import type { Stored } from './intent.js';
 import { deleteSql, insertSql, keyAt } from './pivots.js';
-import { ownPivotsOf } from './remove.js';
+import { ownPivotsOf } from './references.js';
 import type { Write } from './write.js';
 
 /** Where a class keeps links that another does not keep there, and where that one keeps them instead. */

@@ -1,17 +1,17 @@
 import { groupBy } from '../model/maps.js';
 import type { Model } from '../model/model.js';
-import type { Entity, Relation } from '../model/storage.js';
+import { type Entity, isRelation, type Relation } from '../model/storage.js';
 import type { Action, Guard } from '../request/guard.js';
 import { settle } from '../request/pending.js';
 import type { Scope } from '../request/scope.js';
 import { and, byType, type Condition, not } from '../sql/condition.js';
-import { idOf, type Stored } from './intent.js';
+import { idOf, type RowRef, type Stored } from './intent.js';
 import { describeMember, typeNameOf } from './naming.js';
 import { byKeys, type Search } from './search.js';
 
 /** One right on one row. */
 export interface Demand {
-  readonly row: Pick<Stored, 'entity' | 'key'>;
+  readonly row: RowRef;
   /** An action on the row, or else a right to `member`. `link` is that to the other side of a reference. */
   readonly right: Exclude<Action, 'read'> | 'write' | 'read' | 'link';
   readonly member?: string;
@@ -20,8 +20,7 @@ export interface Demand {
 /** The properties of a target that show an owning relation from the other side. */
 export function otherSidesOf(relation: Relation, target: Entity): Relation[] {
   return [...target.properties.values()].filter(
-    (other): other is Relation =>
-      (other.kind === 'one' || other.kind === 'many') && !!other.prop && other.inverseOf.includes(relation),
+    (other): other is Relation => isRelation(other) && !!other.prop && other.inverseOf.includes(relation),
   );
 }
 

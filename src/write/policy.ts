@@ -81,7 +81,7 @@ function sampleOf(meta: EntityMetadata): Record<string, unknown> {
 }
 
 /** Whether the mapping fills in a value that is left out. */
-export function hasMappedDefault(prop: EntityProperty): boolean {
+function hasMappedDefault(prop: EntityProperty): boolean {
   return (prop.default ?? prop.defaultRaw ?? prop.onCreate) !== undefined;
 }
 

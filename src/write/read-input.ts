@@ -26,7 +26,7 @@ const USE = { reference: 'refer', back: 'update', pivot: 'link' } as const;
 
 const ranges = new WeakMap<Link, Range>();
 
-export function rangeOf(link: Link): Range {
+function rangeOf(link: Link): Range {
   const { relation, kind } = link;
   return remember(ranges, link, () => ({ branches: branchesAcross(relation), relation, use: USE[kind] }));
 }

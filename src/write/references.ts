@@ -2,8 +2,8 @@ import { commonBase } from '../model/entities.js';
 import { groupBy, remember } from '../model/maps.js';
 import type { Model } from '../model/model.js';
 import { reverseRoute } from '../model/routes.js';
-import type { Entity, Relation, Route } from '../model/storage.js';
-import type { Stored } from './intent.js';
+import { type Entity, isRelation, type Relation, type Route } from '../model/storage.js';
+import type { RowRef, Stored } from './intent.js';
 import type { Search } from './search.js';
 
 /** A relation, and the concrete classes that have it. */
@@ -20,8 +20,7 @@ export function relationsOf(model: Model): readonly Held[] {
     const holders = new Map<Relation, Entity[]>();
     for (const entity of model.entities.filter(({ abstract }) => !abstract)) {
       for (const property of entity.properties.values()) {
-        if ((property.kind === 'one' || property.kind === 'many') && !property.walk)
-          remember(holders, property, () => []).push(entity);
+        if (isRelation(property) && !property.walk) remember(holders, property, () => []).push(entity);
       }
     }
     return [...holders].map(([relation, entities]) => ({ relation, holders: entities }));
@@ -30,6 +29,12 @@ export function relationsOf(model: Model): readonly Held[] {
 
 export function isStoredLink({ prop, inverseOf }: Relation): boolean {
   return !!prop && inverseOf.length === 0 && prop.persist !== false && !prop.formula && !prop.through;
+}
+
+export function ownPivotsOf(entity: Entity): Relation[] {
+  return [...entity.properties.values()].filter(
+    (property): property is Relation => property.kind === 'many' && isStoredLink(property),
+  );
 }
 
 const incoming = new WeakMap<Entity, readonly Held[]>();
@@ -46,7 +51,7 @@ export function routeTo(relation: Relation, target: Entity): Route | undefined {
 }
 
 /** For each of these rows, of one class, every row whose relation leads to it. No rule or filter hides any. */
-export function referrersOf({ relation, holders }: Held, rows: readonly Pick<Stored, 'entity' | 'key'>[]): Search[] {
+export function referrersOf({ relation, holders }: Held, rows: readonly RowRef[]): Search[] {
   const { entity } = rows[0] as Stored;
   return [...groupBy(holders, (holder) => holder.hierarchy).values()].map((members) => {
     const base = commonBase(members);

@@ -5,15 +5,9 @@ import { classesReached, deleteRuleOf, findFallout, findWholeFallout, isUnkeyed 
 import type { Stored } from './intent.js';
 import { describeMember } from './naming.js';
 import { dropLinks } from './pivots.js';
-import { isStoredLink, referencesTo } from './references.js';
+import { ownPivotsOf, referencesTo } from './references.js';
 import { stillReferred } from './database-errors.js';
 import type { Write } from './write.js';
-
-export function ownPivotsOf(entity: Entity): Relation[] {
-  return [...entity.properties.values()].filter(
-    (property): property is Relation => property.kind === 'many' && isStoredLink(property),
-  );
-}
 
 /** Whether a deletion that the database makes by itself could leave us something to do. */
 function matters(write: Write, entity: Entity, seen = new Set<Entity>()): boolean {

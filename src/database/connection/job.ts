@@ -70,7 +70,7 @@ export function nextJob(queue: Job<never>[]): Job<never> | undefined {
 export type Command = pg.QueryResult<Record<string, unknown>>;
 
 /** SQL with parsed, named columns, as MikroORM wants them. Without values it may hold several statements. */
-export class CommandJob extends Job<Command> {
+class CommandJob extends Job<Command> {
   values: readonly unknown[] = [];
 
   protected send(connection: Connection): void {

@@ -30,7 +30,7 @@ export function mappedKey(blueprint: Blueprint, { table, columns }: Link): Forei
 }
 
 /** What must hold of a row for the link to apply to it. */
-export function linkTests(blueprint: Blueprint, { test, holders }: Link, row = ''): string[] {
+function linkTests(blueprint: Blueprint, { test, holders }: Link, row = ''): string[] {
   return [
     ...(test ? [`${row}${quoteName(test.column.name)} = ${quoteText(test.value)}`] : []),
     ...(holders ? [blueprint.typeTest(holders, row)] : []),
@@ -38,13 +38,7 @@ export function linkTests(blueprint: Blueprint, { test, holders }: Link, row = '
 }
 
 /** A foreign key cannot have a condition, but a generated column can be null wherever the condition fails. */
-export function addMirror(
-  blueprint: Blueprint,
-  outline: PartOutline,
-  type: string,
-  when: string,
-  value: string,
-): string {
+function addMirror(blueprint: Blueprint, outline: PartOutline, type: string, when: string, value: string): string {
   return blueprint.add(
     'column',
     outline,

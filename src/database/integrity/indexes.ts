@@ -1,7 +1,16 @@
 import type { IndexDef } from '@mikro-orm/postgresql';
 import { quoteName } from '../../model/columns.js';
 import { groupBy } from '../../model/maps.js';
-import type { Column, Entity, Hierarchy, MappedOrder, Relation, Route, Table } from '../../model/storage.js';
+import {
+  type Column,
+  type Entity,
+  type Hierarchy,
+  isRelation,
+  type MappedOrder,
+  type Relation,
+  type Route,
+  type Table,
+} from '../../model/storage.js';
 import type { Blueprint } from './blueprint.js';
 import { namesOf } from './foreign-keys.js';
 import { heldProperties } from './holders.js';
@@ -134,7 +143,8 @@ export function addIndexes(blueprint: Blueprint, hierarchies: readonly Hierarchy
     links.some((link) => link.polymorphic && link.columns.includes(column));
   const lists = hierarchies
     .flatMap(heldProperties)
-    .flatMap(({ property }) => (property.kind === 'one' || property.kind === 'many' ? [property] : []))
+    .map(({ property }) => property)
+    .filter(isRelation)
     .flatMap((relation) => relation.routes.flatMap((route) => lookupsOf(relation, route, blueprint, isPolymorphic)));
   const references = links
     .filter(({ side }) => side === 'reference')

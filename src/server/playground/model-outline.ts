@@ -1,7 +1,7 @@
 import { type GraphQLSchema, isInterfaceType, isObjectType } from 'graphql';
 import { classDeclarations } from '../../declare/declarations.js';
 import type { Model, RelationField, RowType } from '../../model/model.js';
-import type { Entity, Relation, Table } from '../../model/storage.js';
+import { type Entity, isRelation, type Relation, type Table } from '../../model/storage.js';
 import type { FieldOutline, HierarchyOutline, Link, ModelOutline, TypeOutline } from './page-data.js';
 
 const isInternal = (entity: Entity): boolean => classDeclarations(entity.class).servedAs !== undefined;
@@ -52,7 +52,7 @@ function typeOutline(type: RowType, schema: GraphQLSchema): TypeOutline {
 
 function storedRelation(model: Model, type: RowType, field: RelationField): Relation | undefined {
   const property = type.members[0] && model.bindingsOf(type.members[0]).get(field.name)?.property;
-  return property?.kind === 'one' || property?.kind === 'many' ? property : undefined;
+  return isRelation(property) ? property : undefined;
 }
 
 /** A relation with two sides is drawn once, from the side that holds the reference. */
