@@ -23,10 +23,10 @@ type ObservedOptions<Viewer> = ExecuteOptions<Viewer> & Pick<SessionOptions, 'on
 /** An app, with the parts that commands and tests reach for. */
 export class RunningApp<Viewer = unknown> implements App<Viewer> {
   readonly handler: Handler;
-  private readonly http: HttpServer;
-  private closed: Promise<void> | undefined;
+  readonly #http: HttpServer;
+  #closed: Promise<void> | undefined;
   /** The position of the last write made by a call in this process, so that later calls see it on any replica. */
-  private position: string | undefined;
+  #position: string | undefined;
 
   constructor(
     readonly service: Service,
@@ -38,8 +38,8 @@ export class RunningApp<Viewer = unknown> implements App<Viewer> {
       runTimeTypes.replaceEngine = (engine) => this.replaceEngine(engine);
       service.preparing = () => runTimeTypes.load();
     }
-    this.http = new HttpServer({ service, database, dev });
-    this.handler = this.http.handler;
+    this.#http = new HttpServer({ service, database, dev });
+    this.handler = this.#http.handler;
   }
 
   get settings(): Settings {
@@ -66,14 +66,14 @@ export class RunningApp<Viewer = unknown> implements App<Viewer> {
     query: string | DocumentNode,
     options: ObservedOptions<Viewer> = {},
   ): Promise<Result<Data>> {
-    return this.service.execute(...this.operation(query, options)) as Promise<Result<Data>>;
+    return this.service.execute(...this.#operation(query, options)) as Promise<Result<Data>>;
   }
 
   async subscribe<Data = Record<string, unknown>>(
     query: string | DocumentNode,
     options: ObservedOptions<Viewer> = {},
   ): Promise<AsyncIterableIterator<Result<Data>>> {
-    const stream = new ResultStream(this.service, ...this.operation(query, options));
+    const stream = new ResultStream(this.service, ...this.#operation(query, options));
     await stream.started;
     return stream as AsyncIterableIterator<Result<Data>>;
   }
@@ -84,13 +84,13 @@ export class RunningApp<Viewer = unknown> implements App<Viewer> {
   }
 
   createContext(options: CallerOptions<Viewer> = {}): Context<Viewer> {
-    return this.engine.createContext(this.contextOptions(options)) as Context<Viewer>;
+    return this.engine.createContext(this.#contextOptions(options)) as Context<Viewer>;
   }
 
   async seed(fill: ((context: Context<Viewer>) => unknown) | undefined = this.settings.seed): Promise<void> {
     if (!fill) return;
     await this.runTimeTypes?.load();
-    const options = { ...this.contextOptions({ trusted: true }), readAfter: 'primary' };
+    const options = { ...this.#contextOptions({ trusted: true }), readAfter: 'primary' };
     const context = this.engine.createContext(options) as Context<Viewer>;
     await fill(context);
     await context.em.flush();
@@ -108,11 +108,11 @@ export class RunningApp<Viewer = unknown> implements App<Viewer> {
   }
 
   attach(server: Server, options?: AttachOptions): void {
-    this.http.sockets.attach(server, options);
+    this.#http.sockets.attach(server, options);
   }
 
   listen(options?: ListenOptions): Promise<Address> {
-    return this.http.listen(options);
+    return this.#http.listen(options);
   }
 
   /** New requests go to `engine` at once, and running ones finish on the old engine, which is then closed. */
@@ -121,31 +121,31 @@ export class RunningApp<Viewer = unknown> implements App<Viewer> {
   }
 
   close(): Promise<void> {
-    return (this.closed ??= this.http
+    return (this.#closed ??= this.#http
       .drain(this.settings.engine.limits.shutdownTimeout)
       .then(() => this.runTimeTypes?.close())
       .then(() => this.service.close())
       .finally(() => this.database.close()));
   }
 
-  private operation(query: string | DocumentNode, options: ObservedOptions<Viewer>): [OperationRequest, Call] {
+  #operation(query: string | DocumentNode, options: ObservedOptions<Viewer>): [OperationRequest, Call] {
     const { variables, operationName, onStatement } = options;
-    const caller = this.contextOptions(options);
+    const caller = this.#contextOptions(options);
     return [
       { query: typeof query === 'string' ? query : print(query), variables, operationName },
       { ...caller, onStatement, requestId: requestIdFrom(caller.request?.headers['x-request-id']) },
     ];
   }
 
-  private contextOptions({ viewer, headers, trusted, signal }: CallerOptions<Viewer>): ContextOptions {
+  #contextOptions({ viewer, headers, trusted, signal }: CallerOptions<Viewer>): ContextOptions {
     const lowerCase = Object.entries(headers ?? {}).map(([name, value]) => [name.toLowerCase(), value] as const);
     return {
       viewer,
       request: headers && { headers: Object.fromEntries(lowerCase) },
       trusted,
       signal,
-      readAfter: this.position,
-      onCommit: (position) => (this.position = position),
+      readAfter: this.#position,
+      onCommit: (position) => (this.#position = position),
     };
   }
 }

@@ -80,20 +80,20 @@ function apolloLogger(logger: Logger): ApolloServer['logger'] {
  * every plugin hook, formats errors, and takes a new schema while it runs.
  */
 export class Apollo {
-  private readonly server: ApolloServer;
-  private readonly executions = new WeakMap<object, () => Promise<ExecutionResult>>();
-  private readonly calls = new WeakMap<object, Call>();
-  private announce: Parameters<Gateway['onSchemaLoadOrUpdate']>[0] | undefined;
+  readonly #server: ApolloServer;
+  readonly #executions = new WeakMap<object, () => Promise<ExecutionResult>>();
+  readonly #calls = new WeakMap<object, Call>();
+  #announce: Parameters<Gateway['onSchemaLoadOrUpdate']>[0] | undefined;
 
   constructor(
     private pipeline: Pipeline,
     private readonly options: ApolloOptions,
   ) {
     const { plugins, introspection } = options;
-    this.server = new ApolloServer({
-      gateway: this.gateway(),
+    this.#server = new ApolloServer({
+      gateway: this.#gateway(),
       plugins: [
-        { requestDidStart: (request) => Promise.resolve(this.requestDidStart(request)) },
+        { requestDidStart: (request) => Promise.resolve(this.#requestDidStart(request)) },
         ...defaultsSwitchedOff(plugins),
         ...plugins,
       ],
@@ -104,27 +104,27 @@ export class Apollo {
       includeStacktraceInErrorResponses: false,
       stopOnTerminationSignals: false,
       logger: apolloLogger(options.logger),
-      formatError: (_formatted, error) => formatError(error, options, this.calls.get(error as object) ?? {}),
+      formatError: (_formatted, error) => formatError(error, options, this.#calls.get(error as object) ?? {}),
       stringifyResult: (result) => JSON.stringify(result),
     });
   }
 
   start(): Promise<void> {
-    return this.server.start();
+    return this.#server.start();
   }
 
   stop(): Promise<void> {
-    return this.server.stop();
+    return this.#server.stop();
   }
 
   use(pipeline: Pipeline): void {
     this.pipeline = pipeline;
-    this.announce?.({ apiSchema: pipeline.engine.schema, coreSupergraphSdl: '' });
+    this.#announce?.({ apiSchema: pipeline.engine.schema, coreSupergraphSdl: '' });
   }
 
   answer(request: Omit<HTTPGraphQLRequest, 'headers'>, pipeline: Pipeline, call: Call): Promise<HTTPGraphQLResponse> {
     const envelope: Envelope = { call, pipeline, allowList: this.options.allowList };
-    return this.server.executeHTTPGraphQLRequest({
+    return this.#server.executeHTTPGraphQLRequest({
       httpGraphQLRequest: { ...request, headers: headersOf(call) },
       context: () => Promise.resolve(envelope),
     });
@@ -138,28 +138,28 @@ export class Apollo {
     const contextValue: Envelope = { call, pipeline, allowList: undefined };
     const http = { method: 'POST', search: '', body: undefined, headers: headersOf(call) };
     const request = { query, operationName: operationName ?? undefined, variables: variables ?? undefined, http };
-    const { body } = await this.server.executeOperation(request, { contextValue });
+    const { body } = await this.#server.executeOperation(request, { contextValue });
     return body.kind === 'single' ? body.singleResult : body.initialResult;
   }
 
-  private gateway(): Gateway {
+  #gateway(): Gateway {
     return {
       onSchemaLoadOrUpdate: (announce) => {
-        this.announce = announce;
-        return () => (this.announce = undefined);
+        this.#announce = announce;
+        return () => (this.#announce = undefined);
       },
       load: () => {
         this.use(this.pipeline);
         return Promise.resolve({
           executor: ({ context }) =>
-            this.executions.get(context)?.() ?? Promise.reject(new Error('A plugin replaced the context.')),
+            this.#executions.get(context)?.() ?? Promise.reject(new Error('A plugin replaced the context.')),
         });
       },
       stop: () => Promise.resolve(),
     };
   }
 
-  private requestDidStart(
+  #requestDidStart(
     requestContext: Writable<GraphQLRequestContext<BaseContext>>,
   ): Awaited<ReturnType<NonNullable<ApolloServerPlugin['requestDidStart']>>> {
     const { call, pipeline, allowList } = requestContext.contextValue as Envelope;
@@ -184,7 +184,7 @@ export class Apollo {
         const isNew = !pipeline.documents.known(source);
         const prepared = refusal ? { errors: [refusal] } : pipeline.documents.prepare(source);
         if (!prepared.errors) {
-          this.executions.set(run.context, execute(prepared));
+          this.#executions.set(run.context, execute(prepared));
           // Left without a document, Apollo parses and validates it too, which plugins expect to see the first time.
           if (!isNew || this.options.plugins.length === 0) requestContext.document = prepared.document;
         } else if (refusal || prepared.errors[0]?.extensions.code === 'LIMIT_EXCEEDED') {
@@ -192,13 +192,13 @@ export class Apollo {
           requestContext.document = standInDocument;
         } else {
           // Apollo finds the same faults and reports them, unless its schema was replaced a moment ago.
-          this.executions.set(run.context, () => Promise.resolve(prepared));
+          this.#executions.set(run.context, () => Promise.resolve(prepared));
         }
         return Promise.resolve();
       },
       didResolveOperation: () => (refusal ? Promise.reject(refusal) : Promise.resolve()),
       didEncounterErrors: ({ errors }) => {
-        for (const error of errors) this.calls.set(error, call);
+        for (const error of errors) this.#calls.set(error, call);
         return Promise.resolve();
       },
     };

@@ -12,22 +12,22 @@ export interface Observers {
 
 /** Watches one operation for the log, the trace and the playground. Neither variables nor documents are recorded. */
 export class Observation {
-  private count = 0;
-  private readonly statements: StatementRecord[] | undefined;
-  private span: Span | undefined;
+  #count = 0;
+  readonly #statements: StatementRecord[] | undefined;
+  #span: Span | undefined;
 
   constructor(
     private readonly call: Call,
     private readonly observers: Observers,
   ) {
-    this.statements = call.showStatements ? [] : undefined;
+    this.#statements = call.showStatements ? [] : undefined;
   }
 
   readonly onStatement = (record: StatementRecord): void => {
-    this.count++;
-    this.statements?.push(record);
+    this.#count++;
+    this.#statements?.push(record);
     this.call.onStatement?.(record);
-    if (this.span) traceStatement(this.span, record);
+    if (this.#span) traceStatement(this.#span, record);
   };
 
   /** `work` must not reject. */
@@ -38,23 +38,25 @@ export class Observation {
     const headers = this.call.request?.headers;
     const parent = headers && !trace.getSpan(active) ? propagation.extract(active, headers) : active;
     const span = trace.getTracer('cladeql').startSpan(name, undefined, parent);
-    if (span.isRecording()) this.span = span;
+    if (span.isRecording()) this.#span = span;
 
     // A span that is not sampled must be active too, or what runs inside would start traces of its own.
     const isTraced = trace.isSpanContextValid(span.spanContext());
     const result = await (isTraced ? context.with(trace.setSpan(parent, span), work) : work());
 
-    if (this.span) this.endSpan(span, operation, result);
-    this.log(name, performance.now() - started, result);
-    return this.statements ? { ...result, extensions: { ...result.extensions, statements: this.statements } } : result;
+    if (this.#span) this.#endSpan(span, operation, result);
+    this.#log(name, performance.now() - started, result);
+    return this.#statements
+      ? { ...result, extensions: { ...result.extensions, statements: this.#statements } }
+      : result;
   }
 
-  private endSpan(span: Span, operation: OperationDefinitionNode, { errors }: ExecutionResult): void {
+  #endSpan(span: Span, operation: OperationDefinitionNode, { errors }: ExecutionResult): void {
     span.setAttributes({
       'graphql.operation.type': operation.operation,
       'graphql.operation.name': operation.name?.value,
       'cladeql.request_id': this.call.requestId,
-      'cladeql.statements': this.count,
+      'cladeql.statements': this.#count,
     });
     if (errors?.[0]) {
       const { code } = errors[0].extensions;
@@ -64,13 +66,13 @@ export class Observation {
     span.end();
   }
 
-  private log(operation: string, elapsed: number, { errors }: ExecutionResult): void {
+  #log(operation: string, elapsed: number, { errors }: ExecutionResult): void {
     const { logger, slowOperation } = this.observers;
     const level = elapsed >= slowOperation ? 'warn' : 'debug';
     if (level === 'debug' && logger.levelVal > 20) return;
     const { requestId } = this.call;
     const milliseconds = Math.round(elapsed * 10) / 10;
-    const entry = { requestId, operation, milliseconds, statements: this.count, errors: errors?.length };
+    const entry = { requestId, operation, milliseconds, statements: this.#count, errors: errors?.length };
     logger[level](entry, level === 'warn' ? 'Slow operation' : 'Operation');
   }
 }

@@ -40,7 +40,7 @@ export class Pipeline {
   /** Whoever runs work on this engine enters here first, so that it is not closed under them when it is replaced. */
   readonly activity = new Activity();
   /** Absent once the engine is out of service. */
-  private subscriptions: Set<AbortController> | undefined = new Set();
+  #subscriptions: Set<AbortController> | undefined = new Set();
 
   constructor(
     readonly engine: Engine,
@@ -122,14 +122,14 @@ export class Pipeline {
 
   /** Aborts a subscription when this engine goes out of service. */
   hold(subscription: AbortController): void {
-    if (!this.subscriptions || subscription.signal.aborted) return subscription.abort();
-    this.subscriptions.add(subscription);
-    subscription.signal.addEventListener('abort', () => this.subscriptions?.delete(subscription));
+    if (!this.#subscriptions || subscription.signal.aborted) return subscription.abort();
+    this.#subscriptions.add(subscription);
+    subscription.signal.addEventListener('abort', () => this.#subscriptions?.delete(subscription));
   }
 
   retire(): void {
-    const { subscriptions = [] } = this;
-    this.subscriptions = undefined;
+    const subscriptions = this.#subscriptions ?? [];
+    this.#subscriptions = undefined;
     for (const subscription of subscriptions) subscription.abort();
   }
 

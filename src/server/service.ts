@@ -29,9 +29,9 @@ export class Service {
   closing = false;
   /** Gives a promise while the engine is not yet the one to serve from. Requests wait for it. */
   preparing: (() => Promise<void> | undefined) | undefined;
-  private current: Pipeline;
-  private apolloStarted: Promise<Apollo> | undefined;
-  private apolloServer: Apollo | undefined;
+  #current: Pipeline;
+  #apolloStarted: Promise<Apollo> | undefined;
+  #apolloServer: Apollo | undefined;
 
   constructor(
     engine: Engine,
@@ -39,11 +39,11 @@ export class Service {
   ) {
     const { persistedOperations } = options.settings.server;
     this.allowList = persistedOperations && new AllowList(persistedOperations);
-    this.current = this.pipelineFor(engine);
+    this.#current = this.#pipelineFor(engine);
   }
 
   get pipeline(): Pipeline {
-    return this.current;
+    return this.#current;
   }
 
   get hasPlugins(): boolean {
@@ -52,11 +52,11 @@ export class Service {
 
   /** Loaded on need: commands and tests that serve no HTTP start sooner without it. */
   apollo(): Promise<Apollo> {
-    return (this.apolloStarted ??= import('./apollo.js').then(async ({ Apollo }) => {
+    return (this.#apolloStarted ??= import('./apollo.js').then(async ({ Apollo }) => {
       const { settings, ...reporting } = this.options;
-      this.apolloServer = new Apollo(this.current, { ...reporting, ...settings.server, allowList: this.allowList });
-      await this.apolloServer.start();
-      return this.apolloServer;
+      this.#apolloServer = new Apollo(this.#current, { ...reporting, ...settings.server, allowList: this.allowList });
+      await this.#apolloServer.start();
+      return this.#apolloServer;
     }));
   }
 
@@ -64,7 +64,7 @@ export class Service {
   async withPipeline<T>(work: (pipeline: Pipeline) => Promise<T>): Promise<T> {
     const preparing = this.preparing?.();
     if (preparing) await preparing;
-    const pipeline = this.current;
+    const pipeline = this.#current;
     this.activity.enter();
     pipeline.activity.enter();
     try {
@@ -101,26 +101,26 @@ export class Service {
 
   /** New requests go to `engine` at once. It resolves when the old engine has finished its own and is closed. */
   async replaceEngine(engine: Engine): Promise<void> {
-    const retired = this.current;
-    this.current = this.pipelineFor(engine);
-    this.apolloServer?.use(this.current);
+    const retired = this.#current;
+    this.#current = this.#pipelineFor(engine);
+    this.#apolloServer?.use(this.#current);
     retired.retire();
     await retired.activity.idle(this.options.settings.engine.limits.statementTimeout);
     await retired.engine.close();
   }
 
   async close(): Promise<void> {
-    this.current.retire();
+    this.#current.retire();
     // A failed start was reported to whoever asked for it.
-    const apollo = await this.apolloStarted?.catch(() => undefined);
+    const apollo = await this.#apolloStarted?.catch(() => undefined);
     try {
       await apollo?.stop();
     } finally {
-      await this.current.engine.close();
+      await this.#current.engine.close();
     }
   }
 
-  private pipelineFor(engine: Engine): Pipeline {
+  #pipelineFor(engine: Engine): Pipeline {
     const { settings, logger } = this.options;
     return new Pipeline(engine, {
       logger,

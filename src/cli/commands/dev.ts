@@ -13,83 +13,83 @@ export async function dev(options: ServerOptions): Promise<void> {
 
 /** Loads each version of the project beside the one that is serving, and swaps them only if it loads. */
 class Supervisor {
-  private readonly edits: Edits;
-  private serving: Worker | undefined;
-  private loading: Worker | undefined;
-  private lastPort: number | undefined;
-  private isStale = true;
-  private isStopping = false;
-  private wake = (): void => {};
+  readonly #edits: Edits;
+  #serving: Worker | undefined;
+  #loading: Worker | undefined;
+  #lastPort: number | undefined;
+  #isStale = true;
+  #isStopping = false;
+  #wake = (): void => {};
 
   constructor(private readonly options: ServerOptions) {
-    this.edits = new Edits(realpathSync(findConfigFile(options.config).root), (file) => {
+    this.#edits = new Edits(realpathSync(findConfigFile(options.config).root), (file) => {
       note(`${shown(file)} changed. Reloading…`);
-      this.isStale = true;
-      this.interrupt();
+      this.#isStale = true;
+      this.#interrupt();
     });
   }
 
   async run(): Promise<void> {
     void stopRequested().then(() => {
-      this.isStopping = true;
-      this.interrupt();
-      return this.serving?.stop();
+      this.#isStopping = true;
+      this.#interrupt();
+      return this.#serving?.stop();
     });
     try {
-      await this.edits.ready();
+      await this.#edits.ready();
       note('Loading the project…');
-      while (!this.isStopping) {
-        if (this.isStale) await this.reload();
-        else await new Promise<void>((resolve) => (this.wake = resolve));
+      while (!this.#isStopping) {
+        if (this.#isStale) await this.#reload();
+        else await new Promise<void>((resolve) => (this.#wake = resolve));
       }
     } finally {
-      await Promise.all([this.edits.close(), this.serving?.stop()]);
+      await Promise.all([this.#edits.close(), this.#serving?.stop()]);
     }
   }
 
-  private interrupt(): void {
-    void this.loading?.stop();
-    this.wake();
+  #interrupt(): void {
+    void this.#loading?.stop();
+    this.#wake();
   }
 
-  private async reload(): Promise<void> {
-    this.isStale = false;
-    this.edits.loading();
-    const worker = (this.loading = new Worker());
+  async #reload(): Promise<void> {
+    this.#isStale = false;
+    this.#edits.loading();
+    const worker = (this.#loading = new Worker());
     const loaded = await worker.ask({ kind: 'load', options: this.options });
-    this.loading = undefined;
-    if (loaded?.kind !== 'loaded') return this.noteWaiting();
-    this.edits.loaded(loaded.files);
+    this.#loading = undefined;
+    if (loaded?.kind !== 'loaded') return this.#noteWaiting();
+    this.#edits.loaded(loaded.files);
 
     // The port and the embedded database take one process at a time.
-    await this.dismiss();
-    if (this.isStopping || this.isStale) return worker.stop();
-    this.serving = worker;
-    const started = await worker.ask({ kind: 'start', lastPort: this.lastPort });
+    await this.#dismiss();
+    if (this.#isStopping || this.#isStale) return worker.stop();
+    this.#serving = worker;
+    const started = await worker.ask({ kind: 'start', lastPort: this.#lastPort });
     if (started?.kind === 'serving') {
-      this.lastPort = started.port;
+      this.#lastPort = started.port;
       print(`Serving ${started.url} (open it in a browser for the playground)`);
-    } else if (started?.kind === 'blocked' && this.lastPort === undefined) {
-      this.serving = undefined;
+    } else if (started?.kind === 'blocked' && this.#lastPort === undefined) {
+      this.#serving = undefined;
       await worker.stop();
       throw new ReportedFailure();
     }
     void worker.exited.then(() => {
-      if (this.serving !== worker) return;
-      this.serving = undefined;
-      this.edits.loading();
-      this.noteWaiting();
+      if (this.#serving !== worker) return;
+      this.#serving = undefined;
+      this.#edits.loading();
+      this.#noteWaiting();
     });
   }
 
-  private async dismiss(): Promise<void> {
-    const previous = this.serving;
-    this.serving = undefined;
+  async #dismiss(): Promise<void> {
+    const previous = this.#serving;
+    this.#serving = undefined;
     await previous?.stop();
   }
 
-  private noteWaiting(): void {
-    if (this.isStopping || this.isStale) return;
-    note(`${this.serving ? 'The last good version is still being served. ' : ''}Waiting for an edit…`);
+  #noteWaiting(): void {
+    if (this.#isStopping || this.#isStale) return;
+    note(`${this.#serving ? 'The last good version is still being served. ' : ''}Waiting for an edit…`);
   }
 }

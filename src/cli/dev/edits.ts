@@ -14,63 +14,63 @@ const skippedFolder = /^(node_modules|dist|build|coverage|\..+)$/;
 /** Watches a project for the edits that call for a reload. */
 export class Edits {
   /** The files of the last version that loaded. */
-  private files = new Set<string>();
+  #files = new Set<string>();
   /** Until a version loads, the fault may be in any source file. */
-  private anySource = true;
-  private readonly watcher: FSWatcher;
-  private timer: NodeJS.Timeout | undefined;
+  #anySource = true;
+  readonly #watcher: FSWatcher;
+  #timer: NodeJS.Timeout | undefined;
 
   constructor(
     private readonly root: string,
     private readonly onEdit: (file: string) => void,
   ) {
-    this.watcher = watch(root, {
+    this.#watcher = watch(root, {
       ignoreInitial: true,
       ignorePermissionErrors: true,
-      ignored: (path, stats) => !this.isWatched(path, stats?.isFile() ?? false),
+      ignored: (path, stats) => !this.#isWatched(path, stats?.isFile() ?? false),
     });
-    this.watcher.on('all', (event, path) => this.notice(event, path));
-    this.watcher.on('error', (error) => note(`warning: some edits will go unnoticed: ${messageOf(error)}`));
+    this.#watcher.on('all', (event, path) => this.#notice(event, path));
+    this.#watcher.on('error', (error) => note(`warning: some edits will go unnoticed: ${messageOf(error)}`));
   }
 
   async ready(): Promise<void> {
-    await once(this.watcher, 'ready').catch(() => {});
+    await once(this.#watcher, 'ready').catch(() => {});
   }
 
   loading(): void {
-    this.anySource = true;
+    this.#anySource = true;
   }
 
   loaded(files: readonly string[]): void {
-    const added = files.filter((file) => !this.files.has(file) && !this.isInProject(file));
-    this.files = new Set(files);
-    this.anySource = false;
-    this.watcher.add(added);
+    const added = files.filter((file) => !this.#files.has(file) && !this.#isInProject(file));
+    this.#files = new Set(files);
+    this.#anySource = false;
+    this.#watcher.add(added);
   }
 
   close(): Promise<void> {
-    clearTimeout(this.timer);
-    return this.watcher.close();
+    clearTimeout(this.#timer);
+    return this.#watcher.close();
   }
 
-  private isInProject(path: string): boolean {
+  #isInProject(path: string): boolean {
     return !relative(this.root, path)
       .split(sep)
       .some((part) => skippedFolder.test(part) && part !== '.env');
   }
 
-  private isWatched(path: string, isFile: boolean): boolean {
-    if (this.files.has(path)) return true;
-    if (!this.isInProject(path)) return false;
+  #isWatched(path: string, isFile: boolean): boolean {
+    if (this.#files.has(path)) return true;
+    if (!this.#isInProject(path)) return false;
     return !isFile || sourceFile.test(path) || path.endsWith('.json') || settingsFile.test(basename(path));
   }
 
-  private notice(event: string, path: string): void {
+  #notice(event: string, path: string): void {
     const isSettings = dirname(path) === this.root && settingsFile.test(basename(path));
     // A new file may match a glob of entities, or be a migration.
-    const isSource = sourceFile.test(path) && (this.anySource || event === 'add');
-    if (!this.files.has(path) && !isSettings && !isSource) return;
-    clearTimeout(this.timer);
-    this.timer = setTimeout(() => this.onEdit(path), SETTLE_MILLISECONDS);
+    const isSource = sourceFile.test(path) && (this.#anySource || event === 'add');
+    if (!this.#files.has(path) && !isSettings && !isSource) return;
+    clearTimeout(this.#timer);
+    this.#timer = setTimeout(() => this.onEdit(path), SETTLE_MILLISECONDS);
   }
 }

@@ -22,13 +22,13 @@ function normalize(source: string): string | GraphQLError {
 /** The only documents that clients may run. */
 export class AllowList {
   /** By their own text, and by that text without spaces and comments. */
-  private readonly byText = new Map<string, string>();
+  readonly #byText = new Map<string, string>();
 
   constructor(private readonly byId: ReadonlyMap<string, string>) {
     for (const [id, source] of byId) {
       const normal = normalize(source);
       if (typeof normal !== 'string') throw new SetupError(`persistedOperations["${id}"]: ${normal.message}`);
-      this.byText.set(source, source).set(normal, source);
+      this.#byText.set(source, source).set(normal, source);
     }
   }
 
@@ -36,9 +36,9 @@ export class AllowList {
   find(parameters: Readonly<Record<string, unknown>>): string | GraphQLError {
     const { query } = parameters;
     if (typeof query === 'string' && query !== '') {
-      const normal = this.byText.get(query) ?? normalize(query);
+      const normal = this.#byText.get(query) ?? normalize(query);
       return (
-        (typeof normal === 'string' ? this.byText.get(normal) : undefined) ??
+        (typeof normal === 'string' ? this.#byText.get(normal) : undefined) ??
         requestError(new CodedError('FORBIDDEN', 'This server runs only its persisted operations.'))
       );
     }

@@ -10,25 +10,25 @@ const newcomerCount = 16;
  * out the documents that do recur, and fill the old generation with plans that never run again.
  */
 export class DocumentCache<Document extends object> {
-  private readonly documents: LRUCache<string, Document>;
-  private readonly seen: LRUCache<string, true>;
-  private readonly newcomers: string[] = [];
+  readonly #documents: LRUCache<string, Document>;
+  readonly #seen: LRUCache<string, true>;
+  readonly #newcomers: string[] = [];
 
   constructor({ cachedOperations, cachedBytes }: Limits) {
-    this.documents = new LRUCache({ max: cachedOperations, maxSize: cachedBytes });
-    this.seen = new LRUCache({ max: cachedOperations * 8 });
+    this.#documents = new LRUCache({ max: cachedOperations, maxSize: cachedBytes });
+    this.#seen = new LRUCache({ max: cachedOperations * 8 });
   }
 
   get(source: string): Document | undefined {
-    return this.documents.get(source);
+    return this.#documents.get(source);
   }
 
   set(source: string, document: Document, size: number): void {
     const digest = hash('sha1', source, 'base64');
-    if (!this.seen.has(digest) && this.newcomers.push(source) > newcomerCount) {
-      this.documents.delete(this.newcomers.shift() as string);
+    if (!this.#seen.has(digest) && this.#newcomers.push(source) > newcomerCount) {
+      this.#documents.delete(this.#newcomers.shift() as string);
     }
-    this.seen.set(digest, true);
-    this.documents.set(source, document, { size });
+    this.#seen.set(digest, true);
+    this.#documents.set(source, document, { size });
   }
 }

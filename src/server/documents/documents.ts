@@ -49,23 +49,23 @@ export function validationFor(introspection: boolean): Validation {
 
 /** Parses, measures and validates documents for one schema, and keeps the valid ones. */
 export class Documents {
-  private readonly cache: DocumentCache<ValidDocument>;
+  readonly #cache: DocumentCache<ValidDocument>;
 
   constructor(
     private readonly schema: GraphQLSchema,
     private readonly limits: Limits,
     private readonly introspection: boolean,
   ) {
-    this.cache = new DocumentCache(limits);
+    this.#cache = new DocumentCache(limits);
   }
 
   known(source: string): ValidDocument | undefined {
-    return this.cache.get(source);
+    return this.#cache.get(source);
   }
 
   prepare(source: string): Prepared {
     try {
-      return this.known(source) ?? this.read(new Source(source));
+      return this.known(source) ?? this.#read(new Source(source));
     } catch (error) {
       if (error instanceof CodedError) return { errors: [requestError(error)] };
       if (error instanceof GraphQLError) return { errors: [requestError(error, 'GRAPHQL_PARSE_FAILED')] };
@@ -73,7 +73,7 @@ export class Documents {
     }
   }
 
-  private read(source: Source): Prepared {
+  #read(source: Source): Prepared {
     const { tokens, lines } = scan(source, this.limits);
     const document = parse(source);
     const operations = measure(document, this.limits);
@@ -93,7 +93,7 @@ export class Documents {
       operations: isLong ? measure(kept, this.limits) : operations,
       connections: findConnections(this.schema, kept),
     };
-    this.cache.set(source.body, valid, source.body.length * 2 + tokens * bytesPerToken);
+    this.#cache.set(source.body, valid, source.body.length * 2 + tokens * bytesPerToken);
     return valid;
   }
 }

@@ -38,15 +38,15 @@ const introspectionAliasWeight = 20;
 
 /** Measures each fragment once, so that a document which expands exponentially costs only its length. */
 class Measurer {
-  private readonly fragments = new Map<string, FragmentDefinitionNode>();
-  private readonly measured = new Map<FragmentDefinitionNode, Measure>();
+  readonly #fragments = new Map<string, FragmentDefinitionNode>();
+  readonly #measured = new Map<FragmentDefinitionNode, Measure>();
 
   constructor(
     document: DocumentNode,
     private readonly limits: Limits,
   ) {
     for (const definition of document.definitions) {
-      if (definition.kind === Kind.FRAGMENT_DEFINITION) this.fragments.set(definition.name.value, definition);
+      if (definition.kind === Kind.FRAGMENT_DEFINITION) this.#fragments.set(definition.name.value, definition);
     }
   }
 
@@ -55,8 +55,8 @@ class Measurer {
     const total = { ...nothing };
     const pages: SizedPage[] = [];
     for (const selection of selections) {
-      const part = this.selection(selection, level + 1);
-      total.size += 1 + part.size + this.values(selection.directives?.flatMap((each) => each.arguments ?? []));
+      const part = this.#selection(selection, level + 1);
+      total.size += 1 + part.size + this.#values(selection.directives?.flatMap((each) => each.arguments ?? []));
       this.checkSize(total.size);
       total.depth = Math.max(total.depth, part.depth);
       total.nesting = Math.max(total.nesting, part.nesting + 1);
@@ -70,11 +70,11 @@ class Measurer {
   /** An unknown or cyclic fragment counts for nothing; validation reports it. */
   fragment(definition: FragmentDefinitionNode | undefined, level: number): Measure {
     if (!definition) return nothing;
-    let measure = this.measured.get(definition);
+    let measure = this.#measured.get(definition);
     if (!measure) {
-      this.measured.set(definition, nothing);
+      this.#measured.set(definition, nothing);
       measure = this.set(definition.selectionSet, level);
-      this.measured.set(definition, measure);
+      this.#measured.set(definition, measure);
     }
     return measure;
   }
@@ -94,19 +94,19 @@ class Measurer {
     return node.values.reduce((size, item) => size + this.value(item), 1);
   }
 
-  private values(nodes: readonly ArgumentNode[] = []): number {
+  #values(nodes: readonly ArgumentNode[] = []): number {
     return nodes.reduce((size, argument) => size + this.value(argument.value), 0);
   }
 
-  private selection(node: SelectionNode, level: number): Measure {
-    if (node.kind === Kind.FIELD) return this.field(node, level);
+  #selection(node: SelectionNode, level: number): Measure {
+    if (node.kind === Kind.FIELD) return this.#field(node, level);
     if (node.kind === Kind.INLINE_FRAGMENT) return this.set(node.selectionSet, level);
-    return this.fragment(this.fragments.get(node.name.value), level);
+    return this.fragment(this.#fragments.get(node.name.value), level);
   }
 
-  private field(node: FieldNode, level: number): Measure {
+  #field(node: FieldNode, level: number): Measure {
     const inner = node.selectionSet ? this.set(node.selectionSet, level) : nothing;
-    const size = inner.size + this.values(node.arguments);
+    const size = inner.size + this.#values(node.arguments);
     const alias = node.alias ? 1 : 0;
     const name = node.name.value;
     if (name === '__schema' || name === '__type') {

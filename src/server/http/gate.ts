@@ -30,13 +30,13 @@ function foreignPage(origin: string): GraphQLError {
 export class Gate {
   /** Whether the app's own server is bound to a loopback address. */
   listensOnLoopback = false;
-  private readonly hosts: ReadonlySet<string>;
-  private readonly cors: ReturnType<typeof cors>;
-  private lastAllowedHost: string | undefined;
+  readonly #hosts: ReadonlySet<string>;
+  readonly #cors: ReturnType<typeof cors>;
+  #lastAllowedHost: string | undefined;
 
   constructor(private readonly settings: Settings) {
-    this.hosts = new Set(settings.server.allowedHosts.map((host) => host.toLowerCase()));
-    this.cors = cors({
+    this.#hosts = new Set(settings.server.allowedHosts.map((host) => host.toLowerCase()));
+    this.#cors = cors({
       origin: true,
       methods: ['GET', 'POST'],
       credentials: settings.server.cors.credentials,
@@ -54,14 +54,14 @@ export class Gate {
     }
     // A page can point its own host name at this machine, and would then pass for the same origin.
     const isOpenAndLocal = access === undefined || (access === 'open' && this.listensOnLoopback);
-    if (!isOpenAndLocal || host === undefined || host === this.lastAllowedHost) return undefined;
+    if (!isOpenAndLocal || host === undefined || host === this.#lastAllowedHost) return undefined;
     const name = withoutPort(host);
-    if (!isLoopback(name) && !this.hosts.has(name)) {
+    if (!isLoopback(name) && !this.#hosts.has(name)) {
       return forbidden(
         `The host ${JSON.stringify(name)} is not this machine's. To serve it, list it in \`allowedHosts\`.`,
       );
     }
-    this.lastAllowedHost = host;
+    this.#lastAllowedHost = host;
     return undefined;
   }
 
@@ -88,7 +88,7 @@ export class Gate {
     const { origin } = request.headers;
     if (origin === undefined) return false;
     if (this.allowsOrigin(origin)) {
-      this.cors(request, response, () => undefined);
+      this.#cors(request, response, () => undefined);
       return request.method === 'OPTIONS';
     }
     if (request.method !== 'OPTIONS') return false;

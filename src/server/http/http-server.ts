@@ -13,7 +13,7 @@ export class HttpServer {
   readonly gate: Gate;
   readonly handler: Handler;
   readonly sockets: Sockets;
-  private readonly servers = new Set<Server>();
+  readonly #servers = new Set<Server>();
 
   constructor(private readonly options: Omit<HandlerOptions, 'gate'>) {
     this.gate = new Gate(options.service.options.settings);
@@ -38,7 +38,7 @@ export class HttpServer {
     this.sockets.attach(server);
     const address = await listen(server, port, host);
     server.on('error', (error) => logger.error({ err: error }, 'The server could not take a connection'));
-    this.servers.add(server);
+    this.#servers.add(server);
     this.gate.listensOnLoopback ||= isLoopback(host);
     if (hasNoAccess) logger.info('There is no access setting, so the API is open, and to this machine only.');
     return address;
@@ -50,13 +50,13 @@ export class HttpServer {
     service.closing = true;
     const cutOff = setTimeout(() => {
       service.options.logger.warn(`Connections were cut off after ${milliseconds} ms (limits.shutdownTimeout).`);
-      for (const server of this.servers) server.closeAllConnections();
+      for (const server of this.#servers) server.closeAllConnections();
     }, milliseconds);
-    const closed = [...this.servers].map((server) => new Promise((resolve) => server.close(resolve)));
+    const closed = [...this.#servers].map((server) => new Promise((resolve) => server.close(resolve)));
     await service.activity.idle(milliseconds);
     await this.sockets.close();
     // A connection that was busy when its server closed is not closed by becoming idle.
-    const sweep = setInterval(() => this.servers.forEach((server) => server.closeIdleConnections()), 20);
+    const sweep = setInterval(() => this.#servers.forEach((server) => server.closeIdleConnections()), 20);
     await Promise.all(closed);
     clearInterval(sweep);
     clearTimeout(cutOff);
