@@ -9,6 +9,7 @@ import {
 } from '@mikro-orm/core';
 import type { EntityManager } from '@mikro-orm/postgresql';
 import { type SqlType, sqlTypeOf } from '../scalars/sql-type.js';
+import { remember } from './maps.js';
 import type { AliasOf, Column, Entity, Table } from './storage.js';
 
 /** As much of MikroORM as the model reads. */
@@ -44,24 +45,20 @@ export class Columns {
   tableOf(meta: EntityMetadata): Table {
     const schema = (meta.schema === '*' ? undefined : meta.schema) ?? this.orm.config.get('schema');
     const sql = (schema ? `${quoteName(schema)}.` : '') + quoteName(meta.tableName);
-    const table = this.#tables.get(sql) ?? { schema, name: meta.tableName, sql };
-    this.#tables.set(sql, table);
-    return table;
+    return remember(this.#tables, sql, () => ({ schema, name: meta.tableName, sql }));
   }
 
   plain(table: Table, name: string, type: SqlType, custom?: Type<unknown, unknown>): Column {
     const conversions = this.#conversions(custom);
     const id = `${table.sql} ${name} ${type.name} ${type.array} ${conversions.readSql?.('') ?? ''}`;
     const quoted = quoteName(name);
-    const column = this.#columns.get(id) ?? {
+    return remember(this.#columns, id, (): Column => ({
       table,
       name,
       type,
       sql: (aliasOf) => `${aliasOf(table)}.${quoted}`,
       ...conversions,
-    };
-    this.#columns.set(id, column);
-    return column;
+    }));
   }
 
   /** The columns of a scalar, an embeddable stored as JSON, or the owning side of a to-one. */

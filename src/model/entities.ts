@@ -3,6 +3,7 @@ import type { Class } from '../declare/declarations.js';
 import type { Columns, Mapping } from './columns.js';
 import type { DeclaredTypes } from './declared-types.js';
 import type { Faults } from './faults.js';
+import { groupBy } from './maps.js';
 import { lineageOf } from './orm-metadata.js';
 import type { Draft, Entity, Hierarchy } from './storage.js';
 
@@ -38,12 +39,10 @@ function discriminatorValuesOf(meta: EntityMetadata): string[] {
 export function readHierarchies(orm: Mapping, columns: Columns, declared: DeclaredTypes, faults: Faults): Hierarchy[] {
   const metas = storedMetas(orm, faults);
   const classes = new Map(metas.map((meta) => [meta.class as Class, meta]));
-  const childrenOf = new Map<EntityMetadata | undefined, EntityMetadata[]>();
-  for (const meta of metas) {
+  const childrenOf = groupBy(metas, (meta) => {
     const bases = lineageOf(meta.class).slice(1);
-    const parent = bases.map((base) => classes.get(base)).find((base) => base?.root.class === meta.root.class);
-    childrenOf.set(parent, [...(childrenOf.get(parent) ?? []), meta]);
-  }
+    return bases.map((base) => classes.get(base)).find((base) => base?.root.class === meta.root.class);
+  });
 
   let count = 0;
   const readEntity = (meta: EntityMetadata, hierarchy: Hierarchy, parent: Entity | undefined): Entity => {

@@ -14,6 +14,7 @@ import * as scalars from '../scalars/scalars.js';
 import type { ValueKind } from '../scalars/sql-type.js';
 import type { DeclaredTypes } from './declared-types.js';
 import type { Faults } from './faults.js';
+import { remember } from './maps.js';
 import { type Names, upperFirst } from './names.js';
 import { elementKind } from './scalar-property.js';
 import type { ScalarProperty } from './storage.js';
@@ -75,17 +76,18 @@ export class LeafTypes {
     const declared = this.declared.enumOf(token);
     if (!declared) return this.scalarsMap?.find(({ type }) => type === token)?.scalar;
     const members = Object.entries(declared.enumObj).filter(([key]) => Number.isNaN(parseInt(key, 10)));
-    const type =
-      this.#declaredEnums.get(token) ??
-      new GraphQLEnumType({
-        name: this.names.claim(declared.name),
-        description: declared.description,
-        values: Object.fromEntries(
-          members.map(([key, value]) => [key, { value: value as unknown, ...declared.valuesConfig[key] }]),
-        ),
-      });
-    this.#declaredEnums.set(token, type);
-    return type;
+    return remember(
+      this.#declaredEnums,
+      token,
+      () =>
+        new GraphQLEnumType({
+          name: this.names.claim(declared.name),
+          description: declared.description,
+          values: Object.fromEntries(
+            members.map(([key, value]) => [key, { value: value as unknown, ...declared.valuesConfig[key] }]),
+          ),
+        }),
+    );
   }
 
   ofProperty(owner: string, property: ScalarProperty, token: unknown): GraphQLLeafType {

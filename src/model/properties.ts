@@ -14,7 +14,7 @@ import {
   treeRelations,
 } from './relations.js';
 import { scalarProperty } from './scalar-property.js';
-import type { Column, Draft, Entity, Hierarchy, Property } from './storage.js';
+import { type Column, type Draft, type Entity, type Hierarchy, isRelation, type Property } from './storage.js';
 
 function isRelationProp(prop: EntityProperty): boolean {
   return prop.kind !== ReferenceKind.SCALAR && prop.kind !== ReferenceKind.EMBEDDED;
@@ -83,7 +83,7 @@ function readGathered(entity: Entity, tools: RelationTools): void {
 
 function readTrees(entity: Entity, tools: RelationTools): void {
   for (const property of [...entity.properties.values()]) {
-    if ((property.kind !== 'one' && property.kind !== 'many') || entity.parent?.properties.has(property.name)) continue;
+    if (!isRelation(property) || entity.parent?.properties.has(property.name)) continue;
     for (const [holder, walk] of treeRelations(entity, property, tools)) {
       for (const heir of holder.hierarchy.entities.filter((other) => other.lineage.includes(holder.class))) {
         if (heir.properties.has(walk.name)) {

@@ -12,7 +12,7 @@ import { groupBy } from './maps.js';
 import { mappedOrder } from './mapped-order.js';
 import { publicName } from './orm-metadata.js';
 import { namedTargets, pivotRoute, referenceRoute, reverseRoute, type RouteTools } from './routes.js';
-import type { Entity, Relation, Route } from './storage.js';
+import { type Entity, isRelation, type Relation, type Route } from './storage.js';
 
 export interface RelationTools extends RouteTools {
   readonly faults: Faults;
@@ -107,7 +107,7 @@ function backRoutes(
   const routes: Route[] = [];
   const inverseOf: Relation[] = [];
   for (const [forward, members] of groupBy(candidates, (candidate) => candidate.properties.get(by))) {
-    if ((forward?.kind !== 'one' && forward?.kind !== 'many') || !forward.prop || !isOwning(forward.prop)) continue;
+    if (!isRelation(forward) || !forward.prop || !isOwning(forward.prop)) continue;
     const arriving = forward.routes.filter((route) => route.target.hierarchy === owner.hierarchy);
     routes.push(...arriving.map((route) => reverseRoute(route, named ?? commonBase(members), members)));
     if (arriving.length > 0) inverseOf.push(forward);

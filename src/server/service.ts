@@ -1,4 +1,4 @@
-import type { ExecutionResult } from 'graphql';
+import type { ExecutionResult, GraphQLError } from 'graphql';
 import type { Logger } from 'pino';
 import type { Settings } from '../config/resolve-config.js';
 import type { Engine } from '../engine/engine.js';
@@ -131,7 +131,7 @@ export class Service {
   }
 }
 
-export function shuttingDown(): ReturnType<typeof requestError> {
+export function shuttingDown(): GraphQLError {
   return requestError(new CodedError('UNAVAILABLE', 'The server is shutting down.', { retryable: true }));
 }
 

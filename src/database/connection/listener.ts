@@ -1,6 +1,6 @@
-import pg from 'pg';
 import type { Logger } from 'pino';
 import { SetupError } from '../../errors/setup-error.js';
+import { quoteName } from '../../model/columns.js';
 import type { StopListening } from '../database.js';
 import type { Connection } from './connection.js';
 import { command } from './job.js';
@@ -61,7 +61,7 @@ export class Listener {
     try {
       if ([...this.#subscribers].some((subscriber) => subscriber.channel === channel)) return;
       if (this.#subscribers.size === 0 && !this.pool.endpoint.embedded) connection.destroy();
-      else await command(connection, `unlisten ${pg.escapeIdentifier(channel)}`);
+      else await command(connection, `unlisten ${quoteName(channel)}`);
     } finally {
       connection.release();
     }
@@ -78,7 +78,7 @@ export class Listener {
       }
       const earlier = connection === this.#connection ? [] : [...this.#subscribers];
       const channels = new Set([...earlier, ...(newcomer ? [newcomer] : [])].map(({ channel }) => channel));
-      await command(connection, [...channels].map((channel) => `listen ${pg.escapeIdentifier(channel)}`).join(';'));
+      await command(connection, [...channels].map((channel) => `listen ${quoteName(channel)}`).join(';'));
       if (connection !== this.#connection) this.#adopt(connection);
       if (newcomer) this.#subscribers.add(newcomer);
       for (const subscriber of earlier) if (this.#subscribers.has(subscriber)) this.#tell(subscriber.onGap);

@@ -26,11 +26,16 @@ function dropCopiedSerials(schema: DatabaseSchema): void {
   }
 }
 
+/** Leaves out the copies that named schemas have of a table which is mapped to every schema (`schema: '*'`). */
+export function pruneWildcardTables(schema: DatabaseSchema, em: EntityManager): void {
+  const everywhere = [...em.getMetadata()].filter((meta) => meta.schema === '*').map((meta) => meta.tableName);
+  schema.prune(undefined, everywhere);
+}
+
 /** What the model calls for: MikroORM's tables, less the rules that it applies too widely, and our parts. */
 export function drawBlueprint(em: EntityManager): Blueprint {
   const blueprint = new Blueprint(new SqlSchemaGenerator(em).getTargetSchema(), em.getPlatform());
-  const everywhere = [...em.getMetadata()].filter((meta) => meta.schema === '*').map((meta) => meta.tableName);
-  blueprint.schema.prune(undefined, everywhere);
+  pruneWildcardTables(blueprint.schema, em);
   dropCopiedSerials(blueprint.schema);
   const hierarchies = storageOf(em).filter(({ root }) => root.family.length > 0);
   for (const hierarchy of hierarchies) {

@@ -1,4 +1,5 @@
 import type { EntityManager } from '@mikro-orm/postgresql';
+import { remember } from '../../model/maps.js';
 import type { Database } from '../database.js';
 import { modelSchema } from './schemas.js';
 
@@ -22,12 +23,11 @@ export function clearDatabase(database: Database): Promise<void> {
 
 /** Those of the entities in code, and of the types defined at run time. */
 async function existingTables(database: Database, em: EntityManager): Promise<string[]> {
-  const names =
-    tableNames.get(database) ??
+  const names = remember(tableNames, database, () =>
     modelSchema(em)
       .getTables()
-      .map((table) => table.getQuotedName());
-  tableNames.set(database, names);
+      .map((table) => table.getQuotedName()),
+  );
   const sql = `select name from json_array_elements_text(?::json) as name where to_regclass(name) is not null
     union all select format('%I.%I', schemaname, tablename) from pg_tables
     where schemaname = ? and tablename ~ '^cladeql_type_[0-9]+$'`;

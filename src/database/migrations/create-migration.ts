@@ -1,12 +1,12 @@
 import type { EntityManager } from '@mikro-orm/postgresql';
 import type { Database } from '../database.js';
+import { type Change, planIntegrity } from '../integrity/plan-integrity.js';
 import { atomically, reasonOf } from './converge.js';
 import { withSchemaLock } from './lock.js';
 import { type Language, migrationSource } from './migration-source.js';
 import { type MigrationFile, runPending } from './migrator.js';
 import { runMigration } from './run-migration.js';
 import { actualSchema, compare, modelSchema, toStatements } from './schemas.js';
-import { type Change, planSupplement } from './supplements.js';
 import { warningsFor } from './warnings.js';
 
 export interface CreateMigrationOptions {
@@ -74,7 +74,7 @@ async function planChange(em: EntityManager, ownsAllTables: boolean): Promise<Pl
   const forward = compare(em, from, to);
   const backward = compare(em, to, from, forward);
   const warnings = warningsFor(forward, options);
-  const { before, after } = await planSupplement(em, options.dropTables && !options.safe);
+  const { before, after } = await planIntegrity(em, options.dropTables && !options.safe);
   const up = [...before.up, ...toStatements(em, forward, options), ...after.up];
   if (up.length === 0) return undefined;
   const down = [...after.down, ...toStatements(em, backward), ...before.down];

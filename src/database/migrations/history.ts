@@ -1,5 +1,5 @@
 import type { EntityManager } from '@mikro-orm/postgresql';
-import pg from 'pg';
+import { quoteName } from '../../model/columns.js';
 
 /** MikroORM has recorded names both with and without the file's extension. */
 export function bareName(name: string): string {
@@ -14,8 +14,8 @@ export class History {
   constructor(private readonly em: EntityManager) {
     const { tableName = 'mikro_orm_migrations', schema } = em.config.get('migrations');
     const parts = tableName.split('.');
-    this.#schema = pg.escapeIdentifier(schema ?? parts.at(-2) ?? em.config.get('schema') ?? 'public');
-    this.#table = `${this.#schema}.${pg.escapeIdentifier(parts.at(-1) ?? tableName)}`;
+    this.#schema = quoteName(schema ?? parts.at(-2) ?? em.config.get('schema') ?? 'public');
+    this.#table = `${this.#schema}.${quoteName(parts.at(-1) ?? tableName)}`;
   }
 
   /** In the order they ran. */

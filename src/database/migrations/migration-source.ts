@@ -1,4 +1,4 @@
-import type { Change } from './supplements.js';
+import type { Change } from '../integrity/plan-integrity.js';
 
 export type Language = 'ts' | 'js' | 'cjs';
 

@@ -1,5 +1,5 @@
 import type { Column, ColumnDifference, SchemaDifference, TableDifference } from '@mikro-orm/postgresql';
-import pg from 'pg';
+import { quoteName } from '../../model/columns.js';
 
 /** How far a database may be changed without a migration. Data is never dropped. */
 export type Latitude =
@@ -88,7 +88,7 @@ function addColumn(table: TableDifference, step: TableStep, column: Column): Ste
 function alterColumn(table: TableDifference, step: TableStep, change: ColumnDifference, latitude: Latitude): Step {
   const { column, fromColumn, changedProperties } = change;
   const allowed = latitude !== 'add' || (changedProperties.size === 1 && gainsValues(change));
-  const name = pg.escapeIdentifier(column.name);
+  const name = quoteName(column.name);
   const [from, to] = [fromColumn, column].map(({ nativeEnumName, type }) => (nativeEnumName ? 'text' : type));
   const harm = `select 1 from ${table.fromTable.getQuotedName()} where ${name}::${to}::${from}::text <> ${name}::text limit 1`;
   const alter = (altered: ColumnDifference): Step => ({

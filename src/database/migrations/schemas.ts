@@ -6,7 +6,7 @@ import {
   type SchemaDifference,
   SqlSchemaGenerator,
 } from '@mikro-orm/postgresql';
-import { drawBlueprint } from '../integrity/draw-blueprint.js';
+import { drawBlueprint, pruneWildcardTables } from '../integrity/draw-blueprint.js';
 import { splitStatements } from './split-statements.js';
 
 const isOurs = (name: string | undefined): boolean => name?.startsWith('cladeql_') === true;
@@ -57,8 +57,7 @@ export function toStatements(
 }
 
 function withoutOurs(schema: DatabaseSchema, em: EntityManager): DatabaseSchema {
-  const everywhere = [...em.getMetadata()].filter((meta) => meta.schema === '*').map((meta) => meta.tableName);
-  schema.prune(undefined, everywhere);
+  pruneWildcardTables(schema, em);
   schema.setTables(schema.getTables().filter(({ name }) => !isOurs(name)));
   schema.setViews(schema.getViews().filter(({ name }) => !isOurs(name)));
   // There is no setter for routines.

@@ -1,11 +1,11 @@
 import { SetupError } from '../../errors/setup-error.js';
 import type { Database } from '../database.js';
+import { planIntegrity } from '../integrity/plan-integrity.js';
 import { applyEach, converge, type Convergence } from './converge.js';
 import { History } from './history.js';
 import { withSchemaLock } from './lock.js';
 import { type MigrationFile, runPending } from './migrator.js';
 import { actualSchema, modelSchema } from './schemas.js';
-import { planSupplement } from './supplements.js';
 
 export interface SyncResult extends Convergence {
   readonly migrated: string[];
@@ -22,7 +22,7 @@ export function syncSchema(database: Database, files: readonly MigrationFile[] =
     const executed = files.length > 0 ? await new History(em).executed() : [];
     const pending = files.filter(({ name }) => !executed.includes(name));
 
-    const supplement = await planSupplement(em);
+    const supplement = await planIntegrity(em);
     const before = await applyEach(em, supplement.before.up);
     const tables = await converge(em, modelSchema(em), database.embedded ? 'own' : 'add');
     const failure = tables.skipped.find((note) => note.includes('the new tables'));

@@ -1,7 +1,7 @@
 import { type EntityManager, type MikroORM, PostgreSqlConnection, type PostgreSqlDriver } from '@mikro-orm/postgresql';
 import { type Driver, PostgresDialect } from 'kysely';
-import pg from 'pg';
 import { CodedError } from '../../errors/coded-error.js';
+import { quoteName } from '../../model/columns.js';
 import { arrayText } from '../../scalars/column-text.js';
 import { instantOf } from '../../scalars/dates.js';
 import type { Lease } from './lease.js';
@@ -17,7 +17,7 @@ class LeasingDialect extends PostgresDialect {
 
   override createDriver(): Driver {
     const savepointCommand = (verb: string) => async (lease: Lease, name: string) => {
-      await lease.control(`${verb} ${pg.escapeIdentifier(name)}`);
+      await lease.control(`${verb} ${quoteName(name)}`);
     };
     return {
       init: nothing,
