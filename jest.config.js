@@ -1,3 +1,5 @@
+import { availableParallelism } from 'node:os';
+
 const swc = {
   jsc: {
     target: 'es2023',
@@ -18,4 +20,8 @@ export default {
     '^(\\.{1,2}/.*)\\.js$': '$1',
   },
   testTimeout: 120_000,
+  // Jest would leave one core idle, which is half of a small machine.
+  maxWorkers: Math.min(4, availableParallelism()),
+  // Node never frees the ES modules of a finished test file.
+  workerIdleMemoryLimit: '1GB',
 };
