@@ -15,8 +15,9 @@ import { asError } from '../read/adoption.js';
 import { objectTypeOf } from '../read/projection.js';
 import { Row } from '../read/row.js';
 import type { Scope } from '../request/scope.js';
+import { compileRecipe } from './compile-recipe.js';
 import { type Container, Failures, pathOf, type Place } from './failures.js';
-import { type Recipe, recipeOf, type Shape, type Step } from './steps.js';
+import { type CompiledRecipe, type Recipe, recipeOf, type Shape, type Step } from './steps.js';
 
 /** An object in the result, and the value that it is made from. */
 interface Slot extends Place {
@@ -31,6 +32,9 @@ type Waiting = Promise<unknown> | undefined;
 type Batch = readonly [Step, readonly Slot[]];
 
 const UNSET: Container = {};
+
+/** Compiling costs about as much as it saves on this many objects. */
+const USES_BEFORE_COMPILING = 100;
 
 /**
  * Runs a plan one level at a time: each field is answered for all of its parents at once. So the number of statements
@@ -87,15 +91,17 @@ export class Execution {
 
   /** Makes a slot's object, with every field that needs no waiting. The others are noted in `batches`. */
   #fill(slot: Slot, recipe: Recipe, batches: Map<Step, Slot[]>): void {
-    const output = (recipe.needsBareObject ? Object.create(null) : {}) as Container;
     const { source } = slot;
+    if (!recipe.compiled && ++recipe.uses > USES_BEFORE_COMPILING) recipe.compiled = compileRecipe(recipe);
+    const made = recipe.compiled?.make(source);
+    const output = made ?? ((recipe.needsBareObject ? Object.create(null) : {}) as Container);
     slot.container[slot.key] = slot.output = output;
     slot.recipe = recipe;
     slot.typename = recipe.type.name;
-    for (const step of recipe.steps) {
+    for (const step of made ? (recipe.compiled as CompiledRecipe).rest : recipe.steps) {
       const { read, key } = step;
       if (step.batch ?? step.field.selection) {
-        output[key] = null;
+        if (!made) output[key] = null;
         const waiting = batches.get(step);
         if (waiting) waiting.push(slot);
         else batches.set(step, [slot]);

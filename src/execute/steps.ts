@@ -10,6 +10,7 @@ import {
 import { remember } from '../model/maps.js';
 import type { BatchBehaviour, ValueBehaviour } from '../plan/behaviour.js';
 import type { PlannedField, Selection } from '../plan/plan.js';
+import type { Container } from './failures.js';
 
 /** An output type, taken apart once, since graphql-js's type tests are slow. */
 export interface Shape {
@@ -29,12 +30,21 @@ export interface Step {
   readonly isFinal: boolean;
 }
 
+export interface CompiledRecipe {
+  /** The object with its finished scalars in it, or nothing if one of them fails. Its other fields are null. */
+  readonly make: (source: unknown) => Container | undefined;
+  /** The steps for those other fields. */
+  readonly rest: readonly Step[];
+}
+
 /** The steps for objects of one type within one selection. */
 export interface Recipe {
   readonly type: GraphQLObjectType;
   readonly steps: readonly Step[];
   /** An ordinary object would take the alias `__proto__` for its prototype. */
   readonly needsBareObject: boolean;
+  uses: number;
+  compiled: CompiledRecipe | undefined;
 }
 
 function shapeOf(type: GraphQLOutputType): Shape {
@@ -64,5 +74,7 @@ export function recipeOf(selection: Selection, type: GraphQLObjectType): Recipe 
     type,
     steps: fields.map(stepOf),
     needsBareObject: fields.some(({ key }) => key === '__proto__'),
+    uses: 0,
+    compiled: undefined,
   }));
 }

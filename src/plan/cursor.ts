@@ -1,4 +1,6 @@
 import { hash } from 'node:crypto';
+import { LRUCache } from 'lru-cache';
+import { remember } from '../model/maps.js';
 import type { Model } from '../model/model.js';
 import { canonicalText, isColumnText } from '../scalars/column-text.js';
 import { ValueError } from '../scalars/value-error.js';
@@ -7,12 +9,10 @@ import { decodeOpaque, encodeOpaque, hierarchyName, hierarchyNamed } from './ide
 import type { Order } from './order.js';
 import type { Subject } from './subject.js';
 
-const signatures = new WeakMap<Order, string>();
+const signatures = new LRUCache<string, string>({ max: 1000 });
 
-function signatureOf(order: Order): string {
-  let signature = signatures.get(order);
-  if (!signature) signatures.set(order, (signature = hash('sha1', order.label, 'base64url').slice(0, 6)));
-  return signature;
+function signatureOf({ label }: Order): string {
+  return remember(signatures, label, () => hash('sha1', label, 'base64url').slice(0, 6));
 }
 
 export function encodeCursor(model: Model, order: Order, { values, hierarchy, key }: Position): string {

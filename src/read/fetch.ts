@@ -1,4 +1,5 @@
 import { CodedError, limitExceeded } from '../errors/coded-error.js';
+import { codeOf } from '../errors/thrown.js';
 import type { Model } from '../model/model.js';
 import type { Column, Entity } from '../model/storage.js';
 import { settle } from '../request/pending.js';
@@ -82,7 +83,7 @@ function compile<Result>(
 /** Class 22 is a value that its type refuses. We check what we can, but only the database knows every type. */
 function explain(error: unknown, converts: boolean): never {
   const isRefusedValue =
-    /^22(P02|003|007|008|009|023)$/.test(String((error as { code?: unknown }).code)) &&
+    /^22(P02|003|007|008|009|023)$/.test(codeOf(error) ?? '') &&
     (converts || /parameter \$\d/.test(String((error as { where?: unknown }).where)));
   throw isRefusedValue
     ? new CodedError('BAD_USER_INPUT', 'An id, filter or cursor holds a value that its column cannot.', {

@@ -9,8 +9,8 @@ const exactInstants = new WeakMap<Date, string>();
 
 function isRealDay(text: string): boolean {
   if (!DAY.test(text) || text.startsWith('0000')) return false;
-  const date = new Date(text);
-  return !Number.isNaN(date.getTime()) && date.toISOString().startsWith(text);
+  // A day beyond its month's end rolls over into the next.
+  return new Date(text).getUTCDate() === Number(text.slice(8));
 }
 
 export function parseDay(value: unknown): string {
@@ -40,6 +40,7 @@ function toUtc(match: RegExpExecArray): string | undefined {
   const [, day = '', minutes = '', seconds = '00', fraction = '', zone = 'Z'] = match;
   const offset = offsetSeconds(zone);
   if (offset === undefined || !isRealDay(day) || !TIME.test(`${minutes}:${seconds}`)) return undefined;
+  if (offset === 0) return `${day}T${minutes}:${seconds}.${fractionOf(fraction)}Z`;
   const utc = new Date(Date.parse(`${day}T${minutes}:${seconds}Z`) - offset * 1000).toISOString();
   return isRealDay(utc.slice(0, 10)) ? `${utc.slice(0, 20)}${fractionOf(fraction)}Z` : undefined;
 }

@@ -145,6 +145,6 @@ function render(condition: Condition, isNegated: boolean, source: Source, builde
   }
 }
 
-export function conditionSql(condition: Condition, source: Source, builder: Builder): string {
+function conditionSql(condition: Condition, source: Source, builder: Builder): string {
   return render(narrow(condition, source.members), false, source, builder);
 }

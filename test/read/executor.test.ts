@@ -208,3 +208,22 @@ test(
   },
   PROPERTY_TIMEOUT,
 );
+
+test('an operation gives the same once it has run often enough to be compiled', async () => {
+  const { engine } = app.internals;
+  const document = parse(
+    '{ a: member(id: 1) { ...F } b: member(id: 2) { ...F } } ' +
+      'fragment F on Member { __proto__: id __typename company { id } name constructor: nodeId }',
+  );
+  const run = async (fieldByField: boolean) =>
+    JSON.stringify(await engine.execute({ document, fieldByField, context: engine.createContext() }));
+  const expected = await run(true);
+  expect(expected).toContain('"__proto__":"1"');
+  for (let count = 0; count < 110; count++) expect(await run(false)).toBe(expected);
+
+  await app.sql('alter table member alter name drop not null');
+  await app.sql('update member set name = null where id = 1');
+  const failing = await run(true);
+  expect(failing).toContain('Cannot return null for non-nullable field');
+  expect(await run(false)).toBe(failing);
+});
