@@ -16,7 +16,7 @@ export function compileRecipe({ type, steps }: Recipe): CompiledRecipe {
     // In brackets, `__proto__` is a key like any other.
     return `${step.key === '__proto__' ? '["__proto__"]' : JSON.stringify(step.key)}: ${value}`;
   });
-  // eslint-disable-next-line @typescript-eslint/no-implied-eval -- node:vm would make the objects in another realm under Jest
+  // node:vm would make the objects in another realm under Jest.
   const factory = new Function(
     ...finals.map((_, index) => `r${index}`),
     `return (source) => { try { ${reads.join(' ')} return { ${members.join(', ')} }; } catch {} };`,

@@ -21,10 +21,14 @@ export interface BatchCall extends Call {
 export interface Surroundings {
   /** How many of them one statement can give, at most. */
   readonly rows: number;
-  /** Whether the operation allows for several. The rows that are found have no say, so neither do they in the plan. */
+  /** Whether their statement serves a batch of parents. The operation decides that, and never the rows that are found. */
   readonly isBatch: boolean;
   /** How many queries they are embedded in. */
   readonly depth: number;
+  /** The depth of the outermost list that they are in, if any. */
+  readonly listDepth?: number;
+  /** Shared by a whole statement: the most rows that its embedded queries can give. */
+  readonly embedded: { rows: number };
 }
 
 interface Needs {

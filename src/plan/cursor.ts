@@ -12,7 +12,7 @@ import type { Subject } from './subject.js';
 const signatures = new LRUCache<string, string>({ max: 1000 });
 
 function signatureOf({ label }: Order): string {
-  return remember(signatures, label, () => hash('sha1', label, 'base64url').slice(0, 6));
+  return remember<string, string>(signatures, label, () => hash('sha1', label, 'base64url').slice(0, 6));
 }
 
 export function encodeCursor(model: Model, order: Order, { values, hierarchy, key }: Position): string {

@@ -118,7 +118,11 @@ export class ListRequest {
       limit: size + (demand.more ? 1 : 0),
       withPositions: demand.cursors,
     };
-    const projection = projectionOf(demand.nodes, this.call, { ...owners, rows: owners.rows * size, isBatch: true });
+    const projection = projectionOf(demand.nodes, this.call, {
+      ...owners,
+      rows: owners.rows * size,
+      listDepth: owners.listDepth ?? owners.depth,
+    });
     return mapQuery(rowsQuery(model, this.rows, projection, window), pageOf(paging, model));
   }
 

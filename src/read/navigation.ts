@@ -14,12 +14,26 @@ import type { Summary } from './summary.js';
 /** Each level can multiply a statement's length by the number of tables behind it. */
 const MAX_EMBEDDING_DEPTH = 5;
 
+/**
+ * Levels beneath the first list. Up to here a round trip costs more than a subquery for each row. Further down the rows
+ * have multiplied and share their targets, which a batch reads once.
+ */
+const AUTO_EMBEDDING_DEPTH = 3;
+
 /** Whether a relation should come with its parent, in the same statement, or by a batch of its own. */
-function isEager(relation: Relation, { scope }: Call, { isBatch, depth }: Surroundings): boolean {
+function isEager(relation: Relation, { scope }: Call, { isBatch, depth, listDepth }: Surroundings): boolean {
   const { loading } = scope.environment.config;
   if (loading === 'lazy' || depth >= MAX_EMBEDDING_DEPTH) return false;
-  // For a single parent a batch saves nothing, and costs a round trip.
-  return loading === 'eager' || relation.eager || !isBatch;
+  if (loading === 'eager' || relation.eager) return true;
+  const isMappedLazy = !!relation.prop?.lazy || relation.prop?.strategy === 'select-in';
+  return !isMappedLazy && !isBatch && depth - (listDepth ?? depth) < AUTO_EMBEDDING_DEPTH;
+}
+
+/** Embedded rows arrive as one value and cannot be counted as they come, so a statement may promise only so many. */
+function reserve(rows: number, { scope }: Call, { embedded }: Surroundings): boolean {
+  if (embedded.rows + rows > scope.environment.config.limits.resultObjects) return false;
+  embedded.rows += rows;
+  return true;
 }
 
 function within(owners: Surroundings): Surroundings {
@@ -61,7 +75,9 @@ export function toOneBehaviour(relation: Relation): BatchBehaviour<Row> {
   return {
     columns: () => ownerColumnsOf(relation),
     embeds: (call, entities, owners) =>
-      isEager(relation, call, owners) ? [{ id: call.field, entities, write: query(call, within(owners)) }] : [],
+      isEager(relation, call, owners) && reserve(owners.rows, call, owners)
+        ? [{ id: call.field, entities, write: query(call, within(owners)) }]
+        : [],
     load: (rows, call) =>
       follow(
         rows,
@@ -81,8 +97,7 @@ export function toManyBehaviour(relation: Relation, target: Subject): BatchBehav
       if (!isEager(relation, call, owners)) return [];
       try {
         const request = new ListRequest(target, relation, call);
-        // Embedded rows arrive as one value, so they cannot be counted against the limit as they come.
-        const fits = owners.rows * request.paging.size <= call.scope.environment.config.limits.resultObjects;
+        const fits = reserve(owners.rows * request.paging.size, call, owners);
         const [page, summary] = [fits && request.page(within(owners)), request.summary()];
         return [
           ...(page ? [{ id: call.field, entities, write: page }] : []),

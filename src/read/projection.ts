@@ -1,7 +1,7 @@
 import type { GraphQLObjectType, GraphQLSchema } from 'graphql';
 import { remember } from '../model/maps.js';
 import type { Model } from '../model/model.js';
-import type { Column, Entity } from '../model/storage.js';
+import type { Column, Entity, Hierarchy } from '../model/storage.js';
 import type { Call, Surroundings } from '../plan/behaviour.js';
 import type { PlannedField, Selection } from '../plan/plan.js';
 import type { Projection } from '../sql/select-rows.js';
@@ -14,7 +14,7 @@ interface Demand {
 
 /** A batch's statement serves any number of owners, so it is written for a full default page of them. */
 export function ownersOf(isBatch: boolean): Surroundings {
-  return { rows: isBatch ? 100 : 1, isBatch, depth: 0 };
+  return { rows: isBatch ? 100 : 1, isBatch, depth: 0, embedded: { rows: 0 } };
 }
 
 export function objectTypeOf(schema: GraphQLSchema, model: Model, entity: Entity): GraphQLObjectType {
@@ -44,7 +44,7 @@ export function projectionOf(
   { scope, variables }: Call,
   surroundings: Surroundings,
 ): Projection {
-  return (members) => {
+  const project: Projection = (members) => {
     const found = selections.map((selection) => demandOf(selection, members, scope.model));
     return {
       columns:
@@ -56,6 +56,9 @@ export function projectionOf(
       ),
     };
   };
+  // The parts of a union that read one table must agree on its columns.
+  const known = new Map<Hierarchy, ReturnType<Projection>>();
+  return (members) => remember(known, (members[0] as Entity).hierarchy, () => project(members));
 }
 
 export function columnsOnly(columnsOf: (entity: Entity) => readonly Column[]): Projection {

@@ -57,7 +57,7 @@ test('a row has its concrete type in whichever order it is met, and a read write
   for (const selection of [fields, fields.toReversed()]) {
     const { data, statements } = await app.execute(`{ ${selection.join(' ')} }`);
     expect(plain(data)).toEqual({ orders: ['Supplier', 'Customer'], parties: ['Customer', 'Supplier'] });
-    expect(statements.map(({ sql }) => sql.slice(0, 6))).toEqual(['select', 'select', 'select']);
+    expect(statements.map(({ sql }) => sql.slice(0, 6))).toEqual(['select', 'select']);
   }
 });
 

@@ -110,7 +110,7 @@ describe('relations', () => {
     });
   });
 
-  test('an eager relation comes with its parent', async () => {
+  test('an eager relation comes with its parent, and one mapped select-in by a batch', async () => {
     expect(await statementsOf('{ shelves { nodes { stock { nodes { ... on AnyBook { author { name } } } } } } }')).toBe(
       1,
     );

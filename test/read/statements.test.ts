@@ -27,17 +27,17 @@ const ID = '(first: 3) { nodes { id } }';
 const SHAPES: [string, number[]][] = [
   ['name', [1, 1, 1]],
   ['portrait { id }', [1, 1, 2]],
-  ['boss { boss { portrait { owner { id } } } }', [4, 1, 5]],
-  [`assets${ID} media${ID}`, [3, 1, 3]],
+  ['boss { boss { portrait { owner { id } } } }', [2, 1, 5]],
+  [`assets${ID} media${ID}`, [1, 1, 3]],
   [
     'payments(first: 3) { totalCount countByType { count } aggregate { max { at } } nodes { id } edges { cursor } }',
-    [3, 1, 3],
+    [1, 1, 3],
   ],
-  ['items { totalCount }', [2, 1, 2]],
-  [`descendants${ID} ancestors${ID}`, [3, 1, 3]],
-  [`assets(first: 3) { nodes { labels(first: 3) { nodes { items${ID} } } } }`, [4, 1, 4]],
+  ['items { totalCount }', [1, 1, 2]],
+  [`descendants${ID} ancestors${ID}`, [1, 1, 3]],
+  [`assets(first: 3) { nodes { labels(first: 3) { nodes { items${ID} } } } }`, [1, 1, 4]],
   // The interface's `notes` is a relation in each of three tables. What lies beneath it is read once.
-  ['items(first: 3) { nodes { notes(first: 3) { nodes { subject { __typename } } } } }', [6, 1, 6]],
+  ['items(first: 3) { nodes { notes(first: 3) { nodes { subject { __typename } } } } }', [1, 1, 6]],
 ];
 
 describe.each([
@@ -83,4 +83,21 @@ describe.each([
     const { statements } = await app.execute(`{ owner(id: 1) { boss { name } assets${ID} } }`);
     expect(statements).toHaveLength(loading === 'lazy' ? 3 : 1);
   });
+});
+
+test('a statement carries no more embedded rows than a result may hold', async () => {
+  const app = await createTestApp({ entities, limits: { resultObjects: 250 } });
+  try {
+    await addOwners(app, 1, 2);
+    const list = 'assets(first: 10) { nodes { id } }';
+    const { data, statements } = await app.execute(
+      `{ owners(first: 10) { nodes { a: ${list} b: ${list} c: ${list} } } }`,
+    );
+    const [{ a, b, c }] = data.owners.nodes;
+    expect(a.nodes.length).toBeGreaterThan(0);
+    expect([b, c]).toEqual([a, a]);
+    expect(statements).toHaveLength(2);
+  } finally {
+    await app.close();
+  }
 });

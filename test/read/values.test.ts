@@ -303,7 +303,7 @@ describe('composite keys', () => {
       { product: '12-345', claims: [10] },
       { product: '12-345', claims: [] },
     ]);
-    expect(await statementsOf(query)).toBe(4);
+    expect(await statementsOf(query)).toBe(1);
     expect(await read('{ offers(where: { claims: { none: {} } }) { nodes { percent } } }')).toEqual([5]);
     expect(await paged('offers', '', 'percent')).toEqual([10, 5]);
   });

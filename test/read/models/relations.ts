@@ -73,7 +73,7 @@ export class Shelf {
   @PrimaryKey({ type: 'bigint' }) id!: bigint;
   @Property({ type: 'integer' }) room!: number;
   @Property({ type: 'text' }) label!: string;
-  @OneToMany(() => Book, 'shelf') books = new Collection<Book>(this);
+  @OneToMany(() => Book, 'shelf', { strategy: 'select-in' }) books = new Collection<Book>(this);
   @OneToMany(() => Stock, 'shelf', { where: { price: { $lt: 10 } }, orderBy: { price: 'desc' } })
   bargains = new Collection<Stock>(this);
   @OneToMany(() => Stock, 'shelf') @Restrict(() => [Book]) readable = new Collection<Stock>(this);
