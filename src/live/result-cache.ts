@@ -55,6 +55,10 @@ export class ResultCache implements StatementCache, Follower {
     this.#written = new Map(model.hierarchies.map(({ root }) => [tableName(root.table), 0]));
   }
 
+  keeps(entities: readonly Entity[]): boolean {
+    return entities.every((entity) => this.maxAges.has(entity));
+  }
+
   query(session: Session, statement: Statement, footprint: Footprint): Promise<TextRow[]> | undefined {
     if (session.inTransaction || session.readAfter === 'primary') return undefined;
     const classes = footprint.returned.flatMap(({ branches }) => branches.flatMap(({ members }) => members));

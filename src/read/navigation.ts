@@ -1,5 +1,5 @@
 import { CodedError } from '../errors/coded-error.js';
-import type { Relation } from '../model/storage.js';
+import type { Entity, Relation } from '../model/storage.js';
 import type { BatchBehaviour, Call, Surroundings } from '../plan/behaviour.js';
 import type { Selection } from '../plan/plan.js';
 import type { Subject } from '../plan/subject.js';
@@ -21,10 +21,18 @@ const MAX_EMBEDDING_DEPTH = 5;
 const AUTO_EMBEDDING_DEPTH = 3;
 
 /** Whether a relation should come with its parent, in the same statement, or by a batch of its own. */
-function isEager(relation: Relation, { scope }: Call, { isBatch, depth, listDepth }: Surroundings): boolean {
+function isEager(
+  relation: Relation,
+  holders: readonly Entity[],
+  { scope }: Call,
+  { isBatch, depth, listDepth }: Surroundings,
+): boolean {
   const { loading } = scope.environment.config;
   if (loading === 'lazy' || depth >= MAX_EMBEDDING_DEPTH) return false;
   if (loading === 'eager' || relation.eager) return true;
+  // A statement is cached only if all that it returns may be.
+  const { cache } = scope.environment;
+  if (cache?.keeps(holders) && !cache.keeps(relation.targets)) return false;
   const isMappedLazy = !!relation.prop?.lazy || relation.prop?.strategy === 'select-in';
   return !isMappedLazy && !isBatch && depth - (listDepth ?? depth) < AUTO_EMBEDDING_DEPTH;
 }
@@ -75,7 +83,7 @@ export function toOneBehaviour(relation: Relation): BatchBehaviour<Row> {
   return {
     columns: () => ownerColumnsOf(relation),
     embeds: (call, entities, owners) =>
-      isEager(relation, call, owners) && reserve(owners.rows, call, owners)
+      isEager(relation, entities, call, owners) && reserve(owners.rows, call, owners)
         ? [{ id: call.field, entities, write: query(call, within(owners)) }]
         : [],
     load: (rows, call) =>
@@ -94,7 +102,7 @@ export function toManyBehaviour(relation: Relation, target: Subject): BatchBehav
   return {
     columns: () => ownerColumnsOf(relation),
     embeds(call, entities, owners) {
-      if (!isEager(relation, call, owners)) return [];
+      if (!isEager(relation, entities, call, owners)) return [];
       try {
         const request = new ListRequest(target, relation, call);
         const fits = reserve(owners.rows * request.paging.size, call, owners);

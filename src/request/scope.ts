@@ -15,6 +15,8 @@ import type { Guard } from './guard.js';
 import { Answers } from './pending.js';
 
 export interface StatementCache {
+  /** Whether rows of all these classes may be kept. */
+  keeps(entities: readonly Entity[]): boolean;
   /** Undefined for a read that is not to be cached. The rows may be shared, and must not be changed. */
   query(session: Session, statement: Statement, footprint: Footprint): Promise<TextRow[]> | undefined;
 }

@@ -36,8 +36,9 @@ async function prime(query: string, options = {}) {
 test('keeps lists, rows and counts of the types that ask for it, and of no other', async () => {
   expect(await prime(names)).toEqual(named('x'));
   await prime('{ tag(id: 1) { name } tags { totalCount } articles { nodes { desk { title } } } }');
-  for (const query of ['{ posts { nodes { id } } }', '{ tag(id: 1) { posts { totalCount } } }'])
-    expect([await cost(query), await cost(query)]).toEqual([1, 1]);
+  const [uncached, mixed] = ['{ posts { nodes { id } } }', '{ tag(id: 1) { posts { totalCount } } }'];
+  expect([await cost(uncached), await cost(uncached)]).toEqual([1, 1]);
+  expect([await cost(mixed), await cost(mixed)]).toEqual([2, 1]);
 });
 
 test('a write clears what read its table before it answers, and nothing else', async () => {
