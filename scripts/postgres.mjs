@@ -86,7 +86,11 @@ class Daemon {
     return this.#child?.exitCode === null && this.#child.signalCode === null;
   }
 
-  /** Runs SQL on a connection of its own and gives the rows. */
+  /**
+   * Runs SQL on a connection of its own and gives the rows.
+   * @param {string} sql
+   * @param {unknown[]} [values]
+   */
   async query(sql, values) {
     const client = new pg.Client({ connectionString: this.url });
     client.on('error', () => undefined);
